@@ -1,0 +1,1 @@
+//! Gazebo worlds and their companion files.

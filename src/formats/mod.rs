@@ -1,0 +1,3 @@
+//! The files that the planner reads and writes.
+
+pub mod gazebo;

@@ -1,0 +1,15 @@
+//! Robots, requests, trajectories, plans and failure reasons, in SI units and the world frame.
+
+mod interrupt;
+mod options;
+mod plan;
+mod request;
+mod trajectory;
+mod validate;
+
+pub use interrupt::Interrupt;
+pub use options::{CollisionTest, Moves, Options, Order};
+pub use plan::{Plan, RobotPlan, Status};
+pub use request::{MovingObstacle, Place, Request, Robot, Task};
+pub use trajectory::{Trajectory, TrajectoryError, Waypoint};
+pub use validate::{InvalidInput, MAX_ROBOTS};

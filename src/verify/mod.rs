@@ -1,0 +1,1 @@
+//! Checks any plan in continuous time.
