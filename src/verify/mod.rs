@@ -1,1 +1,63 @@
-//! Checks any plan in continuous time.
+//! Checks any plan in continuous time, against the source pixels and with the robots' true radii.
+//!
+//! Nothing here is shared with the planner's collision tests, so that one mistake cannot hide in
+//! both.
+
+mod body;
+mod clearance;
+mod limits;
+mod neighbours;
+mod violation;
+mod walls;
+
+pub use clearance::{Approach, Clearance, least_clearance};
+pub use violation::{Violation, Violations};
+
+use crate::geometry::TOLERANCE;
+use crate::map::OccupancyMap;
+use crate::model::Plan;
+use body::Body;
+use std::collections::HashSet;
+use std::ops::ControlFlow;
+
+/// The check of robots against each other ends once this many violations are known.
+const MAX_VIOLATIONS: usize = 100;
+
+/// Checks that every robot keeps to its speed and turn rate, and never overlaps a blocked pixel,
+/// the map's edge, another robot or a moving obstacle by more than [`TOLERANCE`].
+///
+/// An unplanned robot that has come to rest is not blamed for overlapping a wall, an obstacle or
+/// another such robot: no plan can mend that. Planned robots must still avoid it.
+pub fn verify(map: &OccupancyMap, plan: &Plan) -> Result<(), Violations> {
+    let invalid = (plan.robots.iter().map(|entry| entry.robot.validate()))
+        .chain(plan.obstacles.iter().map(|obstacle| obstacle.validate()));
+    Violations::check(invalid.filter_map(Result::err).map(Violation::Invalid).collect())?;
+
+    let bodies = Body::all(plan);
+    let mut found = Vec::new();
+    for (entry, body) in plan.robots.iter().zip(&bodies) {
+        found.extend(limits::first_excess(entry));
+        if let Some((t, gap)) = walls::least_gap(map, body, -TOLERANCE) {
+            let (robot, position) = (body.name.to_owned(), entry.trajectory.at(t).position);
+            found.push(Violation::Wall { robot, t, position, overlap: -gap });
+        }
+    }
+
+    let mut reported = HashSet::new();
+    neighbours::visit_closer_than(&bodies, -TOLERANCE, |first, second, t, gap| {
+        if reported.insert((first, second)) {
+            let (robot, other) = (bodies[first].name.to_owned(), bodies[second].name.to_owned());
+            found.push(if second < plan.robots.len() {
+                Violation::Collision { robot, other, t, overlap: -gap }
+            } else {
+                Violation::Obstacle { robot, obstacle: other, t, overlap: -gap }
+            });
+        }
+        if found.len() < MAX_VIOLATIONS {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    });
+    Violations::check(found)
+}
