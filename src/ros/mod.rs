@@ -1,1 +1,17 @@
 //! The ROS 2 nodes: thin adapters over the library.
+
+pub mod convert;
+mod error;
+mod node;
+mod parameters;
+pub mod protocol;
+pub mod qos;
+mod run;
+
+pub use error::{Error, Result};
+pub use node::{Endpoints, Node, Publisher, Subscription};
+pub use parameters::Parameters;
+pub use run::run;
+
+/// The messages of this package.
+pub use r2r::aa_sipp_fleet::msg;
