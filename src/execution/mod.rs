@@ -2,6 +2,40 @@
 //!
 //! Nothing here does I/O or reads a clock: callers pass messages and the time in.
 
+mod follower;
 mod protocol;
+mod simulator;
 
+pub use follower::{DensePath, Follower, FollowerSettings, Halt, Limits, Velocity};
 pub use protocol::{Activity, Grant, Pose, Report, RobotState};
+pub use simulator::{Body, Delays};
+
+use crate::model::InvalidInput;
+use std::ops::RangeInclusive;
+
+/// A clock that goes back by more than this many seconds has been reset.
+const CLOCK_JITTER: f64 = 0.1;
+
+/// How far a robot may be from its path, in metres, before it counts as strayed. The floor lets a
+/// real robot drive a plan that has no margin, though without the guarantee.
+fn allowed_error(margin: f64) -> f64 {
+    margin.max(0.02)
+}
+
+/// Refuses the first setting that is outside its range.
+fn check_ranges(
+    settings: impl IntoIterator<Item = (&'static str, f64, RangeInclusive<f64>)>,
+) -> Result<(), InvalidInput> {
+    match settings.into_iter().find(|(_, value, range)| !range.contains(value)) {
+        Some((field, value, range)) => Err(InvalidInput {
+            subject: "settings".into(),
+            field,
+            problem: format!(
+                "must be between {} and {}, not {value:?}",
+                range.start(),
+                range.end()
+            ),
+        }),
+        None => Ok(()),
+    }
+}

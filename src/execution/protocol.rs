@@ -58,6 +58,18 @@ pub struct Grant {
     pub max_turn_rate: Option<f64>,
 }
 
+impl Grant {
+    /// Whether every number is in its range.
+    pub fn is_valid(&self) -> bool {
+        let coordinates = self.path.iter().flat_map(|point| [point.x, point.y]);
+        let mut numbers = coordinates.chain(self.heading).chain([self.offset, self.margin]);
+        numbers.all(|value| value.abs() <= 1e12)
+            && self.margin >= 0.0
+            && self.max_speed > 0.0
+            && self.max_turn_rate.is_none_or(|rate| rate > 0.0)
+    }
+}
+
 /// From a follower to the planner: how far the robot has come.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Report {

@@ -1,0 +1,132 @@
+//! The granted path, and how far along it the robot has come.
+
+use super::{FollowerSettings, Limits};
+use crate::execution::{Grant, allowed_error};
+use crate::geometry::{Point, Vector, heading, turn_between};
+
+/// Lengths in metres below this are rounding errors.
+const ROUNDING: f64 = 1e-9;
+/// The robot stops to turn at any corner sharper than this many radians.
+const SHARP: f64 = 0.25;
+
+/// A straight part of the granted path.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Line {
+    pub from: Point,
+    pub direction: Vector,
+    /// The distance along the route at which the line begins.
+    pub offset: f64,
+    pub length: f64,
+    /// The speed at which its end may be passed; 0 where the robot stops.
+    pub exit_speed: f64,
+}
+
+impl Line {
+    pub fn end(&self) -> f64 {
+        self.offset + self.length
+    }
+
+    pub fn heading(&self) -> f64 {
+        heading(self.direction)
+    }
+
+    /// The point `distance` metres along the route.
+    pub fn at(&self, distance: f64) -> Point {
+        self.from + self.direction * (distance - self.offset).clamp(0.0, self.length)
+    }
+
+    /// The distance along the route that `position` is level with.
+    pub fn level_with(&self, position: Point) -> f64 {
+        self.offset + (position - self.from).dot(&self.direction)
+    }
+}
+
+/// A granted path with the robot's progress on it.
+#[derive(Clone, Debug)]
+pub(super) struct Course {
+    lines: Vec<Line>,
+    pub end: Point,
+    pub heading: Option<f64>,
+    pub progress: f64,
+    pub margin: f64,
+    /// The follower's limits, lowered to those that the robot was planned with.
+    pub limits: Limits,
+    tolerance: f64,
+}
+
+impl Course {
+    /// The path of `grant`, driven up to `progress`. `None` if the grant has no path.
+    pub fn new(grant: &Grant, progress: f64, settings: &FollowerSettings) -> Option<Self> {
+        let end = *grant.path.last()?;
+        let mut limits = settings.limits;
+        limits.max_speed = limits.max_speed.min(grant.max_speed);
+        limits.max_turn_rate = limits.max_turn_rate.min(grant.max_turn_rate.unwrap_or(f64::MAX));
+
+        let mut lines: Vec<Line> = Vec::with_capacity(grant.path.len());
+        let mut offset = grant.offset;
+        for pair in grant.path.windows(2) {
+            let length = (pair[1] - pair[0]).norm();
+            if length > ROUNDING {
+                let direction = (pair[1] - pair[0]) / length;
+                if let Some(last) = lines.last_mut() {
+                    let turn = turn_between(last.heading(), heading(direction)).abs();
+                    last.exit_speed = corner_speed(turn, grant.margin, &limits, settings);
+                }
+                lines.push(Line { from: pair[0], direction, offset, length, exit_speed: 0.0 });
+            }
+            offset += length;
+        }
+        Some(Self {
+            lines,
+            end,
+            heading: grant.heading,
+            progress: progress.max(grant.offset).min(offset),
+            margin: grant.margin,
+            limits,
+            tolerance: settings.position_tolerance.min(0.9 * allowed_error(grant.margin)),
+        })
+    }
+
+    /// The line that the robot is on and those after it.
+    pub fn ahead(&self) -> &[Line] {
+        &self.lines[self.lines.partition_point(|line| line.end() <= self.progress + ROUNDING)..]
+    }
+
+    /// Moves the progress up to `position`, one line at a time, so that a path which comes back on
+    /// itself is never cut short. Returns false, and keeps the progress, if the robot has strayed.
+    pub fn advance(&mut self, position: Point) -> bool {
+        let (mut progress, mut place) = (self.progress, self.end);
+        let ahead = self.ahead();
+        for (index, line) in ahead.iter().enumerate() {
+            let level = line.level_with(position);
+            let passed = match ahead.get(index + 1) {
+                Some(next) if line.exit_speed > 0.0 => {
+                    (position - next.from).dot(&(line.direction + next.direction)) >= 0.0
+                }
+                _ => level >= line.end() - self.tolerance,
+            };
+            progress = if passed { line.end() } else { level.min(line.end()).max(progress) };
+            place = line.at(progress);
+            if !passed {
+                break;
+            }
+        }
+        let on_course = (position - place).norm() <= allowed_error(self.margin);
+        if on_course {
+            self.progress = progress;
+        }
+        on_course
+    }
+}
+
+/// The speed at which a corner of `turn` radians costs at most a third of the margin.
+fn corner_speed(turn: f64, margin: f64, limits: &Limits, settings: &FollowerSettings) -> f64 {
+    if turn < 1e-8 {
+        return limits.max_speed;
+    }
+    let seconds_askew = 2.0 * settings.response_time
+        + turn / (2.0 * limits.max_turn_rate)
+        + (turn / limits.max_turn_acceleration).sqrt();
+    let speed = margin / (3.0 * turn * seconds_askew);
+    if turn > SHARP || speed < 0.1 * limits.max_speed { 0.0 } else { speed.min(limits.max_speed) }
+}
