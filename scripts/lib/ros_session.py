@@ -35,7 +35,8 @@ class SessionError(Exception):
 def claim_domain() -> tuple[int, IO[str]]:
     """A DDS domain that no other session uses, and the open file that holds it."""
     for domain in range(60, 100):
-        lock = Path(tempfile.gettempdir(), f"aa_sipp_fleet-{os.getuid()}-{domain}.lock").open("a")
+        path = Path(tempfile.gettempdir(), f"aa_sipp_fleet-{os.getuid()}-{domain}.lock")
+        lock = path.open("a")
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:

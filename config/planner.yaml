@@ -1,0 +1,28 @@
+# The parameters of planner_node; docs/ros-interface.md describes each.
+# Keep the section /** or use a node's name: other wildcards are not supported.
+/**:
+  ros__parameters:
+    # For robots whose goal and follower give no value: m, m/s and rad/s.
+    robot_radius: 0.22
+    max_speed: 0.5
+    max_turn_rate: 0.0        # 0: turning takes no time
+
+    safety_margin: 0.1        # m around each robot; a driven robot must stay this near its path
+    time_margin: 0.0          # s between two robots' use of the same space
+
+    occupied_threshold: 65    # map values from this one up are blocked
+    unknown_is_free: false
+    cell_size: 0.0            # m; 0: follow the smallest robot, and refine at narrow doors
+
+    moves: any-angle          # or cardinal
+    order: shortest-first     # or given, longest-first, random
+    collision_test: exact     # or paper
+    time_limit: 10.0          # s to find a plan
+    improve: 0.0              # further s to make it cheaper
+    seed: 0
+    threads: 0                # 0: every core
+
+    start_delay: 0.5          # s from a request to the first move of its plan
+    lookahead: 2.0            # s of a robot's route that are granted ahead of it
+    report_timeout: 1.0       # s of silence after which a follower is lost
+    stall_timeout: 5.0        # s behind a stalled robot before going around it; 0: never
