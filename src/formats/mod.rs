@@ -1,6 +1,25 @@
 //! The files that the planner reads and writes.
 
+mod error;
+mod fleet_file;
 pub mod gazebo;
+mod map_file;
+mod map_server;
+mod moving_ai;
+mod output;
+mod picture;
+mod plan_file;
 mod ros_name;
+mod spelling;
+mod text;
+mod xml;
+mod yaml;
 
+pub use error::FormatError;
+pub use fleet_file::{FleetFile, FleetRobot, read_fleet};
+pub use map_file::{MapFile, read_keepout, read_map};
+pub use moving_ai::{read_scenario, scenario_task};
+pub use output::{check_writable, write_atomically};
+pub use plan_file::{print_plan, read_plan, write_plan};
 pub use ros_name::ros_name;
+pub use xml::{XmlInstance, print_xml, read_xml};

@@ -1,0 +1,210 @@
+//! The fleet file: robots with their starts and goals, and moving obstacles.
+
+use super::FormatError;
+use super::text::Source;
+use super::yaml::{self, Document, Fields, Node};
+use crate::model::{
+    MAX_ROBOTS, MovingObstacle, Place, Request, Robot, Task, Trajectory, TrajectoryError, Waypoint,
+};
+use std::collections::HashSet;
+use std::f64::consts::TAU;
+use std::path::{Path, PathBuf};
+
+const FORMAT: f64 = 1.0;
+const BUILD_KEYS: [&str; 3] = ["radius", "max_speed", "max_turn_rate"];
+const ROBOT_KEYS: [&str; 7] =
+    ["name", "start", "goal", "radius", "max_speed", "max_turn_rate", "pinned"];
+
+/// A fleet file, with its defaults applied and every given value checked.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FleetFile {
+    /// Where it was read from.
+    pub path: PathBuf,
+    /// In the file's order.
+    pub robots: Vec<FleetRobot>,
+    /// Their times count from the plan's start.
+    pub obstacles: Vec<MovingObstacle>,
+    /// What the user should know about it.
+    pub warnings: Vec<String>,
+}
+
+/// One robot of a fleet file. What is `None` is left to the planner node.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FleetRobot {
+    /// Unique in the file.
+    pub name: String,
+    /// `None` means where the robot is now.
+    pub start: Option<Place>,
+    /// For a pinned robot with no goal, its start.
+    pub goal: Place,
+    /// Metres.
+    pub radius: Option<f64>,
+    /// Metres per second.
+    pub max_speed: Option<f64>,
+    /// Radians per second.
+    pub max_turn_rate: Option<f64>,
+    /// Whether it never steps aside once it is at its goal.
+    pub pinned: bool,
+}
+
+impl FleetFile {
+    /// The request for all robots, each of which must have a start, a radius and a speed.
+    pub fn request(&self) -> Result<Request, FormatError> {
+        let tasks = self.robots.iter().map(|robot| {
+            let missing = |what| {
+                FormatError::new(&self.path, format!("robot {:?} has no {what}", robot.name))
+            };
+            let radius = robot.radius.ok_or_else(|| missing("radius, and defaults gives none"))?;
+            let speed =
+                robot.max_speed.ok_or_else(|| missing("max_speed, and defaults gives none"))?;
+            Ok(robot.task(radius, speed, robot.start.ok_or_else(|| missing("start"))?))
+        });
+        Ok(Request { tasks: tasks.collect::<Result<_, _>>()?, obstacles: self.obstacles.clone() })
+    }
+}
+
+impl FleetRobot {
+    fn task(&self, radius: f64, max_speed: f64, start: Place) -> Task {
+        let (name, max_turn_rate) = (self.name.clone(), self.max_turn_rate);
+        Task::new(Robot { name, radius, max_speed, max_turn_rate }, start, self.goal)
+    }
+}
+
+/// Reads a fleet file.
+pub fn read_fleet(path: &Path) -> Result<FleetFile, FormatError> {
+    let document = Document::parse(Source::read(path, yaml::MAX_MEGABYTES)?)?;
+    let root = document.root();
+    if let Some(format) = root.fields_or(&["format"], |_| Ok(()))?.get("format")
+        && format.number()? != FORMAT
+    {
+        return Err(format.invalid(format!("must be {FORMAT}; a later one needs a later release")));
+    }
+    let file = root.fields(&["robots", "defaults", "obstacles", "format"])?;
+    let defaults = file.get("defaults").map(|node| node.fields(&BUILD_KEYS)).transpose()?;
+
+    let mut names = HashSet::new();
+    let robots = entries(file.require("robots")?, |_, node| {
+        let robot = read_robot(node, defaults.as_ref())?;
+        if !names.insert(robot.name.clone()) {
+            return Err(node.error(format!("robot {:?}: name is used twice", robot.name)));
+        }
+        Ok(robot)
+    })?;
+    if robots.is_empty() {
+        return Err(file.error_at("robots", "robots is empty"));
+    }
+    let obstacles = file.get("obstacles").map(|list| entries(list, read_obstacle)).transpose()?;
+    let warnings =
+        Vec::from_iter(degrees_warning(&robots).map(|w| FormatError::new(path, w).to_string()));
+    Ok(FleetFile {
+        path: path.to_owned(),
+        robots,
+        obstacles: obstacles.unwrap_or_default(),
+        warnings,
+    })
+}
+
+fn entries<T>(
+    list: &Node,
+    mut read: impl FnMut(usize, &Node) -> Result<T, FormatError>,
+) -> Result<Vec<T>, FormatError> {
+    let items = list.items()?;
+    if items.len() > MAX_ROBOTS {
+        return Err(list.invalid(format!("has {} entries; the limit is {MAX_ROBOTS}", items.len())));
+    }
+    items.enumerate().map(|(index, item)| read(index, &item)).collect()
+}
+
+fn read_robot(node: &Node, defaults: Option<&Fields>) -> Result<FleetRobot, FormatError> {
+    let fields = node.fields(&ROBOT_KEYS)?;
+    let name = fields.require("name")?.text()?;
+    let named = |mut error: FormatError| {
+        error.message = format!("robot {name:?}: {}", error.message);
+        error
+    };
+    let holder = |key| {
+        defaults.filter(|d| fields.get(key).is_none() && d.get(key).is_some()).unwrap_or(&fields)
+    };
+    let [radius, max_speed, max_turn_rate] =
+        BUILD_KEYS.map(|key| holder(key).number(key).map_err(named));
+    let pinned = fields.get("pinned").map_or(Ok(false), Node::flag).map_err(named)?;
+    let start = fields.get("start").map(read_place).transpose().map_err(named)?;
+    let goal = match start {
+        Some(start) if pinned && fields.get("goal").is_none() => start,
+        _ => fields.require("goal").and_then(read_place).map_err(named)?,
+    };
+    let (radius, max_speed, max_turn_rate) = (radius?, max_speed?, max_turn_rate?);
+    let robot = FleetRobot { name, start, goal, radius, max_speed, max_turn_rate, pinned };
+    // What the file leaves out is filled with valid values, so that the rest is checked.
+    let filled = robot.task(radius.unwrap_or(1.0), max_speed.unwrap_or(1.0), start.unwrap_or(goal));
+    filled.validate().map_err(|error| holder(error.field).error_at(error.field, error))?;
+    Ok(robot)
+}
+
+/// The numbers of a list in the order of `keys`, or of a mapping with those keys. The last key,
+/// the yaw, is optional.
+fn read_numbers<const N: usize>(
+    node: &Node,
+    keys: [&str; N],
+) -> Result<([f64; N], bool), FormatError> {
+    let mut values = [0.0; N];
+    if !node.is_list() {
+        let fields = node.fields(&keys)?;
+        for (value, key) in values.iter_mut().zip(&keys[..N - 1]) {
+            *value = fields.require(key)?.number()?;
+        }
+        let yaw = fields.number(keys[N - 1])?;
+        values[N - 1] = yaw.unwrap_or(0.0);
+        return Ok((values, yaw.is_some()));
+    }
+    let items = node.items()?;
+    let count = items.len();
+    if count != N && count != N - 1 {
+        let (short, long) = (keys[..N - 1].join(", "), keys.join(", "));
+        return Err(node.invalid(format!("takes [{short}] or [{long}], not a list of {count}")));
+    }
+    for (value, item) in values.iter_mut().zip(items) {
+        *value = item.number()?;
+    }
+    Ok((values, count == N))
+}
+
+fn read_place(node: &Node) -> Result<Place, FormatError> {
+    let ([x, y, yaw], has_yaw) = read_numbers(node, ["x", "y", "yaw"])?;
+    Ok(if has_yaw { Place::facing(x, y, yaw) } else { Place::new(x, y) })
+}
+
+fn read_obstacle(index: usize, node: &Node) -> Result<MovingObstacle, FormatError> {
+    let fields = node.fields(&["name", "radius", "margin", "waypoints"])?;
+    let name = fields.get("name").map_or(Ok(format!("obstacle_{index}")), Node::text)?;
+    let list = fields.require("waypoints")?;
+    let waypoints = list.items()?.map(|item| {
+        let ([t, x, y, yaw], _) = read_numbers(&item, ["t", "x", "y", "yaw"])?;
+        Ok(Waypoint::new(t, x, y, yaw))
+    });
+    let trajectory = Trajectory::new(waypoints.collect::<Result<_, _>>()?).map_err(|error| {
+        let culprit = match error {
+            TrajectoryError::NotFinite(index) | TrajectoryError::Backwards(index) => {
+                list.items().ok().and_then(|mut items| items.nth(index))
+            }
+            _ => None,
+        };
+        culprit.as_ref().unwrap_or(list).error(format!("obstacle {name:?}: {error}"))
+    })?;
+    let (radius, margin) = (fields.require("radius")?.number()?, fields.number("margin")?);
+    let obstacle = MovingObstacle { name, radius, margin: margin.unwrap_or(0.0), trajectory };
+    obstacle.validate().map_err(|error| fields.error_at(error.field, error))?;
+    Ok(obstacle)
+}
+
+fn degrees_warning(robots: &[FleetRobot]) -> Option<String> {
+    robots.iter().find_map(|robot| {
+        let mut yaws =
+            [robot.start.and_then(|start| start.yaw), robot.goal.yaw].into_iter().flatten();
+        let yaw = yaws.find(|yaw| yaw.abs() > TAU + 0.02)?;
+        Some(format!(
+            "robot {:?} has a yaw of {yaw}, read as radians; is it in degrees?",
+            robot.name
+        ))
+    })
+}

@@ -1,0 +1,59 @@
+//! Reading a map in whichever format it has.
+
+use super::text::Source;
+use super::{FormatError, map_server, moving_ai, xml, yaml};
+use crate::map::{BlockingRule, Frame, OccupancyGrid, OccupancyMap};
+use std::path::{Path, PathBuf};
+
+/// A map as its file gives it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct MapFile {
+    /// Where it was read from.
+    pub path: PathBuf,
+    /// Its occupancy values.
+    pub grid: OccupancyGrid,
+    /// Whether the file lists cells of 1 m from the top down, so that y grows downwards in it.
+    pub y_down: bool,
+    /// What the user should know about it.
+    pub warnings: Vec<String>,
+}
+
+impl MapFile {
+    /// A map of 1 m cells with a corner at the world's origin.
+    pub(super) fn of_cells(path: &Path, width: usize, height: usize, data: Vec<i8>) -> Self {
+        let grid = OccupancyGrid { width, height, resolution: 1.0, frame: Frame::default(), data };
+        Self { path: path.to_owned(), grid, y_down: true, warnings: Vec::new() }
+    }
+
+    /// The map with each pixel free or blocked by `rule`.
+    pub fn to_map(&self, rule: BlockingRule) -> Result<OccupancyMap, FormatError> {
+        OccupancyMap::new(&self.grid, rule).map_err(|error| FormatError::new(&self.path, error))
+    }
+}
+
+/// Reads a map_server YAML with its image, a Moving AI map, or the map in a reference XML file.
+pub fn read_map(path: &Path) -> Result<MapFile, FormatError> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let megabytes = match extension.as_str() {
+        "pgm" | "png" | "bmp" | "ppm" | "pbm" | "pnm" | "jpg" | "jpeg" => {
+            let message = "an image has no resolution or origin; give the map's YAML file";
+            return Err(FormatError::new(path, message));
+        }
+        "yaml" | "yml" => yaml::MAX_MEGABYTES,
+        "xml" => xml::MAX_MEGABYTES,
+        _ => moving_ai::MAX_MAP_MEGABYTES,
+    };
+    let source = Source::read(path, megabytes)?;
+    if source.text.trim_start().starts_with('<') {
+        xml::parse_map(&source)
+    } else if extension == "map" || moving_ai::is_map(&source) {
+        moving_ai::parse_map(&source)
+    } else {
+        map_server::parse(source)
+    }
+}
+
+/// Reads a keep-out mask in Nav2's format, for [`OccupancyMap::with_keepout`].
+pub fn read_keepout(path: &Path) -> Result<OccupancyMap, FormatError> {
+    read_map(path)?.to_map(BlockingRule::KEEPOUT)
+}

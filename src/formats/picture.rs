@@ -1,0 +1,108 @@
+//! Map images: PGM and its relatives, PNG and BMP.
+
+use super::FormatError;
+use crate::map::OccupancyMap;
+use image::{ColorType, ImageDecoder, ImageFormat, ImageReader};
+use std::error::Error;
+use std::fs::File;
+use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::path::Path;
+
+type Pixels = (usize, usize, Vec<i8>);
+
+/// The width, the height, and `convert(grey, is_opaque)` of each pixel from the bottom row up.
+pub(super) fn read_bottom_up(
+    path: &Path,
+    convert: impl FnMut(u8, bool) -> i8,
+) -> Result<Pixels, FormatError> {
+    decode(path, convert).map_err(|error| FormatError::new(path, error))
+}
+
+fn decode(path: &Path, mut convert: impl FnMut(u8, bool) -> i8) -> Result<Pixels, Box<dyn Error>> {
+    let mut file = File::open(path)?;
+    let size = file.metadata()?.len();
+    let (head, tail) =
+        (read_at(&mut file, 0, 34)?, read_at(&mut file, size.saturating_sub(4096), 4096)?);
+    let format = match image::guess_format(&head) {
+        Ok(format @ (ImageFormat::Pnm | ImageFormat::Png | ImageFormat::Bmp)) => format,
+        _ => return Err("this is not a PGM, PNG or BMP image".into()),
+    };
+    if format == ImageFormat::Png && !tail.windows(4).any(|chunk_type| chunk_type == b"IEND") {
+        return Err("the PNG file is cut short".into());
+    }
+
+    file.rewind()?;
+    let damaged = |error| format!("the image is damaged or cut short: {error}");
+    let decoder =
+        ImageReader::with_format(BufReader::new(file), format).into_decoder().map_err(damaged)?;
+    let (width, height) = decoder.dimensions();
+    let (width, height, colour) = (width as usize, height as usize, decoder.color_type());
+    let pixels = OccupancyMap::check_size(width, height)?;
+    if (size as f64) < pixels as f64 * least_bytes_per_pixel(&head, colour) {
+        let claim = format!("the header claims {width} x {height} pixels");
+        return Err(format!("{claim}, more than the file's {size} bytes can hold").into());
+    }
+    let mut bytes = vec![0; usize::try_from(decoder.total_bytes())?];
+    decoder.read_image(&mut bytes).map_err(damaged)?;
+
+    // Each value overwrites bytes that are already read, so a huge map is held only once.
+    let step = usize::from(colour.bytes_per_pixel());
+    if colour == ColorType::L8 {
+        bytes.iter_mut().for_each(|grey| *grey = convert(*grey, true) as u8);
+    } else {
+        for index in 0..pixels {
+            let (grey, is_opaque) = grey_of(&bytes[index * step..][..step], colour);
+            bytes[index] = convert(grey, is_opaque) as u8;
+        }
+        bytes.truncate(pixels);
+        bytes.shrink_to_fit();
+    }
+    let (upper, lower) = bytes.split_at_mut(height / 2 * width);
+    for (top, bottom) in upper.chunks_exact_mut(width).zip(lower.rchunks_exact_mut(width)) {
+        top.swap_with_slice(bottom);
+    }
+    Ok((width, height, bytemuck::cast_vec(bytes)))
+}
+
+fn read_at(file: &mut File, offset: u64, most: u64) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.seek(SeekFrom::Start(offset))?;
+    file.take(most).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// How densely a file that begins with `head` can pack its pixels.
+fn least_bytes_per_pixel(head: &[u8], colour: ColorType) -> f64 {
+    const BEST_DEFLATE_RATIO: f64 = 1032.0;
+    const LONGEST_BMP_RUN: f64 = 255.0;
+    let byte = |offset: usize| head.get(offset).copied().unwrap_or(0);
+    match head {
+        [b'P', b'4', ..] => 1.0 / 8.0,
+        [b'P', b'1', ..] => 1.0,
+        [b'P', b'2' | b'3', ..] => 2.0 * f64::from(colour.channel_count()),
+        [b'P', ..] => f64::from(colour.bytes_per_pixel()),
+        [b'B', ..] if byte(14) == 12 => f64::from(byte(24)) / 8.0,
+        [b'B', ..] if matches!(byte(30), 1 | 2) => 2.0 / LONGEST_BMP_RUN,
+        [b'B', ..] => f64::from(byte(28)) / 8.0,
+        _ => f64::from(byte(24)) / 8.0 / BEST_DEFLATE_RATIO,
+    }
+}
+
+/// A pixel's Rec. 601 luma in eight bits, and whether it is fully opaque.
+fn grey_of(pixel: &[u8], colour: ColorType) -> (u8, bool) {
+    let channels = usize::from(colour.channel_count());
+    let sample = |channel: usize| {
+        if pixel.len() == channels {
+            u32::from(pixel[channel])
+        } else {
+            (u32::from(u16::from_ne_bytes([pixel[2 * channel], pixel[2 * channel + 1]])) + 128)
+                / 257
+        }
+    };
+    let grey = if colour.has_color() {
+        (299 * sample(0) + 587 * sample(1) + 114 * sample(2) + 500) / 1000
+    } else {
+        sample(0)
+    };
+    (grey as u8, !colour.has_alpha() || sample(channels - 1) == 255)
+}

@@ -1,0 +1,86 @@
+//! Plans and traces as JSON.
+
+mod record;
+
+use super::text::Source;
+use super::{FormatError, spelling, write_atomically};
+use crate::model::Plan;
+use record::{from_record, to_record};
+use serde::Serialize;
+use std::io::{self, Write};
+use std::path::Path;
+
+const MAX_MEGABYTES: u64 = 1000;
+
+/// Reads a plan or a trace. Its numbers are checked, but not its safety.
+pub fn read_plan(path: &Path) -> Result<Plan, FormatError> {
+    let source = Source::read(path, MAX_MEGABYTES)?;
+    let record = serde_json::from_str(&source.text)
+        .map_err(|error| source.error(error.line(), explain(&error)))?;
+    from_record(record).map_err(|cause| source.error(None, cause))
+}
+
+/// Writes a plan or a trace, all at once or not at all.
+pub fn write_plan(path: &Path, plan: &Plan) -> Result<(), FormatError> {
+    write_atomically(path, |output| print_plan(output, plan))
+}
+
+/// Writes the JSON of a plan or a trace to `output`, with a line for each waypoint.
+pub fn print_plan(output: &mut dyn Write, plan: &Plan) -> io::Result<()> {
+    let mut serializer = serde_json::Serializer::with_formatter(&mut *output, Layout { depth: 0 });
+    to_record(plan).serialize(&mut serializer)?;
+    writeln!(output)
+}
+
+/// serde's message, with the nearest valid word where it lists the valid ones.
+fn explain(error: &serde_json::Error) -> String {
+    let message = error.to_string();
+    let message = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+    for (prefix, kind) in [("unknown field `", "key"), ("unknown variant `", "status")] {
+        if let Some((word, valid)) =
+            message.strip_prefix(prefix).and_then(|m| m.rsplit_once("`, expected"))
+        {
+            let valid: Vec<_> = valid.split('`').skip(1).step_by(2).collect();
+            return spelling::unknown(kind, word, &valid);
+        }
+    }
+    let kind = if error.is_data() { "" } else { "cannot be read as JSON: " };
+    format!("{kind}{message} (column {})", error.column())
+}
+
+/// Starts a new line for each item of a list, and keeps objects on theirs.
+struct Layout {
+    depth: usize,
+}
+
+impl serde_json::ser::Formatter for Layout {
+    fn begin_array<W: Write + ?Sized>(&mut self, output: &mut W) -> io::Result<()> {
+        self.depth += 1;
+        output.write_all(b"[")
+    }
+
+    fn end_array<W: Write + ?Sized>(&mut self, output: &mut W) -> io::Result<()> {
+        self.depth -= 1;
+        output.write_all(b"]")
+    }
+
+    fn begin_array_value<W: Write + ?Sized>(
+        &mut self,
+        output: &mut W,
+        first: bool,
+    ) -> io::Result<()> {
+        write!(output, "{}\n{:2$}", if first { "" } else { "," }, "", 2 * self.depth)
+    }
+
+    fn begin_object_key<W: Write + ?Sized>(
+        &mut self,
+        output: &mut W,
+        first: bool,
+    ) -> io::Result<()> {
+        output.write_all(if first { b"" } else { b", " })
+    }
+
+    fn begin_object_value<W: Write + ?Sized>(&mut self, output: &mut W) -> io::Result<()> {
+        output.write_all(b": ")
+    }
+}
