@@ -5,10 +5,12 @@
 
 pub mod cli;
 pub mod execution;
+pub mod fleet;
 pub mod formats;
 pub mod geometry;
 pub mod map;
 pub mod model;
 #[cfg(feature = "ros")]
 pub mod ros;
+mod sipp;
 pub mod verify;

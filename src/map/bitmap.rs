@@ -75,10 +75,42 @@ impl Bitmap {
         })
     }
 
+    /// One row in which a bit is set if it is set in any of `rows`.
+    pub fn merged_rows(&self, rows: std::ops::Range<usize>) -> Self {
+        let mut result = Self::new(self.width, 1);
+        for row in rows {
+            let words = &self.words[row * self.words_per_row..];
+            result.words.iter_mut().zip(words).for_each(|(merged, word)| *merged |= word);
+        }
+        result
+    }
+
     /// This bitmap with rows and columns exchanged.
     pub fn transposed(&self) -> Self {
         let mut result = Self::new(self.height, self.width);
-        self.ones().for_each(|(column, row)| result.set(row, column));
+        for (band, rows) in self.words.chunks(64 * self.words_per_row.max(1)).enumerate() {
+            for word in 0..self.words_per_row {
+                let mut square = [0; 64];
+                let column_of_words = rows[word..].iter().step_by(self.words_per_row);
+                square.iter_mut().zip(column_of_words).for_each(|(to, from)| *to = *from);
+                transpose_square(&mut square);
+                for (row, bits) in (word * 64..self.width).zip(square) {
+                    result.words[row * result.words_per_row + band] = bits;
+                }
+            }
+        }
         result
+    }
+}
+
+/// Transposes 64 x 64 bits by exchanging ever smaller off-diagonal quarters.
+fn transpose_square(square: &mut [u64; 64]) {
+    for size in [32, 16, 8, 4, 2, 1] {
+        let low_halves = u64::MAX / ((1 << size) + 1);
+        for row in (0..64).filter(|row| row & size == 0) {
+            let difference = ((square[row] >> size) ^ square[row + size]) & low_halves;
+            square[row] ^= difference << size;
+            square[row + size] ^= difference;
+        }
     }
 }

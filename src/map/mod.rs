@@ -3,9 +3,15 @@
 mod bitmap;
 mod error;
 mod frame;
+mod grid;
 mod occupancy;
+mod sweep;
+mod walls;
 
 pub use bitmap::Bitmap;
 pub use error::{MAX_CELLS, MAX_PIXELS, MapError};
 pub use frame::Frame;
+pub use grid::CellGrid;
 pub use occupancy::{BlockingRule, OccupancyGrid, OccupancyMap};
+pub use sweep::Sweep;
+pub use walls::Walls;

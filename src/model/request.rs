@@ -49,19 +49,16 @@ impl Place {
 pub struct Task {
     /// Who goes.
     pub robot: Robot,
-    /// Where planning takes over.
+    /// Where the robot stands at time 0.
     pub start: Place,
     /// Where the robot ends and stays.
     pub goal: Place,
-    /// Motion that can no longer be changed and ends at `start`. The robot's trajectory begins
-    /// with it, also when the robot cannot be planned. With `None` it starts at time 0.
-    pub committed: Option<Trajectory>,
 }
 
 impl Task {
     /// An errand for a robot that stands at `start` at time 0.
     pub fn new(robot: Robot, start: Place, goal: Place) -> Self {
-        Self { robot, start, goal, committed: None }
+        Self { robot, start, goal }
     }
 }
 

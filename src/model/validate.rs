@@ -75,13 +75,7 @@ impl Task {
         self.robot.validate()?;
         let subject = Subject("robot", Some(&self.robot.name));
         subject.place("start", self.start)?;
-        subject.place("goal", self.goal)?;
-        match &self.committed {
-            Some(motion) if (motion.last().position - self.start.position).norm() > TOLERANCE => {
-                subject.refuse("committed", "must end at the start")
-            }
-            _ => Ok(()),
-        }
+        subject.place("goal", self.goal)
     }
 }
 

@@ -1,0 +1,17 @@
+//! Many robots: priorities, repair and improvement. [`Planner`] is the way in.
+
+mod coupled;
+mod grids;
+mod improve;
+mod partial;
+mod planner;
+mod prioritized;
+mod problem;
+mod regroup;
+mod report;
+mod schedule;
+mod screen;
+mod solve;
+mod worker;
+
+pub use planner::{PlanError, Planner, cell_size};

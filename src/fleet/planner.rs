@@ -1,0 +1,115 @@
+//! The planner's public face: a request in, a verified plan out.
+
+use super::grids::Grids;
+use super::problem::Problem;
+use super::{improve, report, solve};
+use crate::map::{CellGrid, MapError, OccupancyMap};
+use crate::model::{Interrupt, InvalidInput, Options, Plan, Request};
+use crate::sipp::Deadline;
+use crate::verify::{Violations, verify};
+use std::sync::Arc;
+use std::time::Instant;
+
+/// Why there is no plan at all. A robot that cannot be planned is no error: see its status.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum PlanError {
+    /// The request or the options cannot be used.
+    #[error(transparent)]
+    Invalid(#[from] InvalidInput),
+    /// The map cannot be cut into cells of the size needed.
+    #[error(transparent)]
+    Map(#[from] MapError),
+    /// The verifier refused the plan, which is a bug in the planner.
+    #[error("the plan failed verification and was withheld: {0}")]
+    Unsafe(#[from] Violations),
+}
+
+/// Plans fleets on one map. It keeps the grids that it makes, so later requests start faster.
+///
+/// ```
+/// use aa_sipp_fleet::fleet::Planner;
+/// use aa_sipp_fleet::map::{Frame, OccupancyMap};
+/// use aa_sipp_fleet::model::{Interrupt, Options, Place, Request, Robot, Task};
+///
+/// let room = OccupancyMap::from_fn(100, 60, 0.05, Frame::default(), |_, _| false)?;
+/// let (left, right) = (Place::new(0.5, 1.5), Place::new(4.5, 1.5));
+/// let tasks = vec![
+///     Task::new(Robot::new("a", 0.2, 0.5), left, right),
+///     Task::new(Robot::new("b", 0.2, 0.5), right, left),
+/// ];
+/// let request = Request { tasks, obstacles: Vec::new() };
+/// let plan = Planner::new(room.into()).plan(&request, &Options::default(), &Interrupt::default())?;
+/// assert!(plan.solved());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Planner {
+    grids: Grids,
+}
+
+impl Planner {
+    /// A planner for `map`.
+    pub fn new(map: Arc<OccupancyMap>) -> Self {
+        Self { grids: Grids::new(map) }
+    }
+
+    /// The map that it plans on.
+    pub fn map(&self) -> &Arc<OccupancyMap> {
+        &self.grids.map
+    }
+
+    /// The map in cells of `cell_size` metres.
+    pub fn grid(&self, cell_size: f64) -> Result<Arc<CellGrid>, MapError> {
+        self.grids.grid(cell_size)
+    }
+
+    /// Plans every robot that can be planned; the others stay at their starts, with a reason.
+    /// The result has passed [`verify`].
+    pub fn plan(
+        &self,
+        request: &Request,
+        options: &Options,
+        interrupt: &Interrupt,
+    ) -> Result<Plan, PlanError> {
+        let begun = Instant::now();
+        let problem = Problem::new(&self.grids, request, options)?;
+        let solution = solve::solve(&problem, begun, interrupt);
+        let mut plan = report::plan(&problem, &solution);
+        verify(self.map(), &plan)?;
+
+        if options.improve > 0.0 && !interrupt.is_improving_stopped() {
+            let deadline = Deadline::for_improving(options.improve, interrupt);
+            let (schedule, lower_bound) = improve::improve(solution.schedule, &deadline);
+            let better = report::plan(&problem, &solve::Solution { schedule, ..solution });
+            match verify(self.map(), &better) {
+                Ok(()) => plan = Plan { lower_bound: Some(lower_bound), ..better },
+                Err(violations) => {
+                    plan.notes.push(format!("the improved plan was withheld: {violations}"));
+                }
+            }
+        }
+        plan.planning_time = begun.elapsed().as_secs_f64();
+        Ok(plan)
+    }
+
+    /// Each robot's cost when it is alone on the map, in seconds; `None` where it has no route.
+    pub fn solo_costs(
+        &self,
+        request: &Request,
+        options: &Options,
+    ) -> Result<Vec<Option<f64>>, PlanError> {
+        let problem = Problem::new(&self.grids, request, options)?;
+        let never = Deadline::for_improving(1e9, &Interrupt::default());
+        let paths = improve::solo_paths(&problem, &never);
+        Ok(paths.into_iter().map(|path| path.map(|path| path.cost)).collect())
+    }
+}
+
+/// The side of the cells that `request` is first planned on, in metres: the one in `options`, or
+/// twice the smallest radius with its margin.
+pub fn cell_size(request: &Request, options: &Options) -> f64 {
+    let radii = request.tasks.iter().map(|task| task.robot.radius).chain(options.grid_radius);
+    let smallest = radii.reduce(f64::min).unwrap_or(0.5);
+    options.cell_size.unwrap_or(2.0 * (smallest + options.safety_margin))
+}

@@ -1,0 +1,193 @@
+//! A request in the map's local frame, and the facts found about its robots.
+
+use super::grids::Grids;
+use super::{PlanError, cell_size};
+use crate::geometry::{Motion, PLANNER_TOLERANCE};
+use crate::map::CellGrid;
+use crate::model::{CollisionTest, MovingObstacle, Options, Request, Status, Task};
+use crate::sipp::{Agent, Course, Deadline, Disc, DistanceField, Failure, Graph};
+use crate::sipp::{Reservations, Traffic};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// How many parts a cell is cut into at each level. Odd, so that coarse centres stay centres.
+const SUBDIVISIONS: [f64; 3] = [1.0, 3.0, 5.0];
+/// Cells of this many radii pass through any opening of 2.6 radii, however it lies.
+const FINE_ENOUGH: f64 = 0.42;
+/// The side of a block of the reservation index, in cells.
+const CELLS_PER_BLOCK: f64 = 4.0;
+
+/// Why a robot cannot be planned, whatever the others do.
+#[derive(Clone, Debug)]
+pub struct Refusal {
+    pub status: Status,
+    pub message: String,
+}
+
+/// What every stage of planning reads. Robots are numbered as in the request, and obstacles after
+/// them.
+pub struct Problem<'a> {
+    pub grids: &'a Grids,
+    pub request: &'a Request,
+    pub options: &'a Options,
+    pub agents: Vec<Agent>,
+    pub cell_size: f64,
+    pub threads: usize,
+    refusals: Vec<OnceLock<Refusal>>,
+    /// For each robot, the coarsest level not known to be useless.
+    levels: Vec<AtomicUsize>,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(
+        grids: &'a Grids,
+        request: &'a Request,
+        options: &'a Options,
+    ) -> Result<Self, PlanError> {
+        options.validate()?;
+        request.validate()?;
+        let cell_size = cell_size(request, options);
+        if !request.tasks.is_empty() {
+            grids.grid(cell_size)?;
+        }
+        static CORES: OnceLock<usize> = OnceLock::new();
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let tasks = || request.tasks.iter();
+        Ok(Self {
+            grids,
+            request,
+            options,
+            agents: tasks().map(|task| agent(grids, task, options.safety_margin)).collect(),
+            cell_size,
+            threads: if options.threads == 0 { *CORES.get_or_init(cores) } else { options.threads },
+            refusals: tasks().map(|_| OnceLock::new()).collect(),
+            levels: tasks().map(|_| AtomicUsize::new(0)).collect(),
+        })
+    }
+
+    pub fn robots(&self) -> std::ops::Range<usize> {
+        0..self.agents.len()
+    }
+
+    /// `robot "name"` or `obstacle "name"`.
+    pub fn describe(&self, owner: usize) -> String {
+        match self.request.tasks.get(owner) {
+            Some(task) => format!("robot {:?}", task.robot.name),
+            None => {
+                format!("obstacle {:?}", self.request.obstacles[owner - self.agents.len()].name)
+            }
+        }
+    }
+
+    pub fn refusal(&self, robot: usize) -> Option<&Refusal> {
+        self.refusals[robot].get()
+    }
+
+    /// Rules a robot out. The first reason stands.
+    pub fn refuse(&self, robot: usize, status: Status, message: String) {
+        self.refusals[robot].get_or_init(|| Refusal { status, message });
+    }
+
+    /// A table that holds nothing.
+    pub fn empty_table(&self) -> Reservations {
+        let largest = self.agents.iter().map(|agent| agent.disc.radius).fold(0.0, f64::max);
+        let obstacles = self.request.obstacles.iter().map(|other| other.radius + other.margin);
+        let block = (CELLS_PER_BLOCK * self.cell_size).max(4.0 * obstacles.fold(largest, f64::max));
+        let owners = self.agents.len() + self.request.obstacles.len();
+        Reservations::new(self.grids.map.extent(), block, largest, owners)
+    }
+
+    /// A table that holds the moving obstacles.
+    pub fn obstacle_table(&self) -> Reservations {
+        let mut table = self.empty_table();
+        for (index, obstacle) in self.request.obstacles.iter().enumerate() {
+            let disc = Disc { radius: obstacle.radius + obstacle.margin, body: obstacle.radius };
+            table.add(self.agents.len() + index, disc, &self.motions_of(obstacle));
+        }
+        table
+    }
+
+    /// How `agent` must respect `table`.
+    pub fn traffic<'t>(&self, table: &'t Reservations, agent: &'t Agent) -> Traffic<'t> {
+        let traffic = Traffic::new(table, agent, self.options.time_margin);
+        match self.options.collision_test {
+            CollisionTest::Exact => traffic,
+            CollisionTest::Paper => traffic.with_paper_test(self.cell_size),
+        }
+    }
+
+    /// The course of `agent`, which is `robot` or a stage of its trip, on the coarsest grid that
+    /// has a route.
+    pub fn course(
+        &self,
+        robot: usize,
+        agent: &Agent,
+        weight: f64,
+        mut field: DistanceField,
+        deadline: &Deadline,
+    ) -> Result<Course, Failure> {
+        for level in self.levels[robot].load(Relaxed).. {
+            let Some(cell_size) = self.cell_size_at(robot, level) else { break };
+            let Ok(roadmap) = self.grids.roadmap(cell_size, agent.disc.radius) else { break };
+            let graph = Graph::new(agent, roadmap, self.options.moves);
+            match Course::new(graph, weight, std::mem::take(&mut field), deadline) {
+                Err(Failure::NoRoute) => {}
+                other => return other,
+            }
+        }
+        Err(Failure::NoRoute)
+    }
+
+    /// Makes `robot` use cells finer than `cell_size` from now on, unless that gives more than
+    /// `most` of them.
+    pub fn refine(&self, robot: usize, cell_size: f64, most: usize) -> bool {
+        let is_small =
+            |size| CellGrid::dimensions(&self.grids.map, size).is_ok_and(|(x, y)| x * y <= most);
+        let finer = (0..SUBDIVISIONS.len()).find(|&level| {
+            self.cell_size_at(robot, level).is_some_and(|size| size < cell_size && is_small(size))
+        });
+        finer.inspect(|&level| self.levels[robot].store(level, Relaxed)).is_some()
+    }
+
+    fn cell_size_at(&self, robot: usize, level: usize) -> Option<f64> {
+        let size = |level: usize| SUBDIVISIONS.get(level).map(|parts| self.cell_size / parts);
+        let is_needed = level == 0
+            || self.options.cell_size.is_none()
+                && size(level - 1)? > FINE_ENOUGH * self.agents[robot].disc.radius;
+        size(level).filter(|_| is_needed)
+    }
+
+    /// What `obstacle` does from just before time 0 on.
+    fn motions_of(&self, obstacle: &MovingObstacle) -> Vec<Motion> {
+        let frame = self.grids.map.frame();
+        let since = -self.options.time_margin - 1.0;
+        let mut last = (frame.to_local(obstacle.trajectory.at(since).position), since);
+        let mut motions = Vec::new();
+        for waypoint in obstacle.trajectory.waypoints().iter().filter(|w| w.t > since) {
+            let place = frame.to_local(waypoint.position);
+            if waypoint.t > last.1 {
+                motions.push(Motion::between(last.0, place, last.1, waypoint.t));
+            }
+            last = (place, waypoint.t);
+        }
+        motions.push(Motion::standing(last.0, last.1, f64::INFINITY));
+        motions
+    }
+}
+
+fn agent(grids: &Grids, task: &Task, margin: f64) -> Agent {
+    let frame = grids.map.frame();
+    let disc = Disc { radius: task.robot.radius + margin, body: task.robot.radius };
+    let [start, goal] = [task.start, task.goal].map(|place| frame.to_local(place.position));
+    Agent {
+        disc,
+        room_at_start: grids.pixels().room_at(start, disc.body, disc.radius).unwrap_or(disc.radius),
+        speed: task.robot.max_speed,
+        turn_rate: task.robot.max_turn_rate,
+        start,
+        start_heading: task.start.yaw.map(|yaw| yaw - frame.yaw()),
+        start_time: 0.0,
+        goal: if (goal - start).norm() < PLANNER_TOLERANCE { start } else { goal },
+        goal_heading: task.goal.yaw.map(|yaw| yaw - frame.yaw()),
+    }
+}

@@ -1,0 +1,116 @@
+//! Turning a schedule into a plan in the world frame, with a reason for each robot left behind.
+
+use super::problem::Problem;
+use super::schedule::Schedule;
+use super::solve::Solution;
+use super::worker::Worker;
+use crate::geometry::{Point, heading, turn_between};
+use crate::model::{Plan, RobotPlan, Status, Trajectory, Waypoint};
+use crate::sipp::{Limits, Path};
+
+/// The most robots that one message names.
+const MOST_NAMED: usize = 4;
+
+/// The plan that `solution` stands for, not yet verified or timed.
+pub fn plan(problem: &Problem, solution: &Solution) -> Plan {
+    let schedule = &solution.schedule;
+    let cell_of = |robot| schedule.path(robot).map_or(problem.cell_size, |path| path.cell_size);
+    let cell_size = problem.robots().map(cell_of).fold(problem.cell_size, f64::min);
+    let refined: Vec<_> =
+        problem.robots().filter(|&robot| cell_of(robot) < problem.cell_size).collect();
+    let note = (!refined.is_empty()).then(|| {
+        let (coarse, names) = (problem.cell_size, list(problem, &refined));
+        format!("cells of {coarse:.3} m hide the route of {names}: the grid was refined to {cell_size:.3} m")
+    });
+    Plan {
+        robots: problem.robots().map(|robot| robot_plan(problem, solution, robot)).collect(),
+        obstacles: problem.request.obstacles.clone(),
+        cell_size,
+        safety_margin: problem.options.safety_margin,
+        notes: note.into_iter().collect(),
+        ..Plan::default()
+    }
+}
+
+/// Says who in `schedule` is in the way of `robot`.
+pub fn blocked(worker: &mut Worker, schedule: &Schedule, robot: usize) -> String {
+    let problem = worker.problem;
+    let alone = worker.find(&problem.empty_table(), robot, Limits::NONE);
+    let others =
+        alone.map(|path| schedule.in_the_way(robot, &path.motions(&problem.agents[robot])));
+    let others = others.ok().filter(|others| !others.is_empty());
+    let others = others.map_or("the others".to_owned(), |others| list(problem, &others));
+    format!("no way was found for {} to get past {others}", problem.describe(robot))
+}
+
+fn list(problem: &Problem, owners: &[usize]) -> String {
+    let named: Vec<_> =
+        owners.iter().take(MOST_NAMED).map(|&owner| problem.describe(owner)).collect();
+    match owners.len() - named.len() {
+        0 => named.join(", "),
+        more => format!("{} and {more} more", named.join(", ")),
+    }
+}
+
+fn robot_plan(problem: &Problem, solution: &Solution, robot: usize) -> RobotPlan {
+    let task = &problem.request.tasks[robot];
+    let path = solution.schedule.path(robot);
+    let moving = path.map(|path| Trajectory::new(waypoints(problem, robot, path)));
+    let name = || problem.describe(robot);
+    let (status, message) = match (&moving, problem.refusal(robot), solution.blocked.get(&robot)) {
+        (Some(Ok(_)), ..) => (Status::Planned, String::new()),
+        (Some(Err(error)), ..) => {
+            (Status::Blocked, format!("the path of {} is too long: {error}", name()))
+        }
+        (None, Some(refusal), _) => (refusal.status, refusal.message.clone()),
+        (None, None, Some(message)) => (Status::Blocked, message.clone()),
+        (None, None, None) => {
+            (Status::TimedOut, format!("time ran out before {} was planned", name()))
+        }
+    };
+    let standing = || Trajectory::standing(task.start.position, task.start.yaw.unwrap_or(0.0));
+    let trajectory = moving.and_then(Result::ok).unwrap_or_else(standing);
+    RobotPlan { robot: task.robot.clone(), status, message, trajectory }
+}
+
+/// The poses along `path`. Before each move the robot turns, then waits.
+fn waypoints(problem: &Problem, robot: usize, path: &Path) -> Vec<Waypoint> {
+    let (task, agent) = (&problem.request.tasks[robot], &problem.agents[robot]);
+    let frame = problem.grids.map.frame();
+    let to_world = |local: Point| match local {
+        _ if local == agent.start => task.start.position,
+        _ if local == agent.goal => task.goal.position,
+        _ => frame.to_world(local),
+    };
+    let yaw_of = |leg: &crate::sipp::Leg| match frame.yaw() {
+        0.0 => heading(leg.to - leg.from),
+        yaw => turn_between(0.0, leg.heading() + yaw),
+    };
+    let first_yaw = task.start.yaw.or(path.legs.first().map(yaw_of)).or(task.goal.yaw);
+    let mut last =
+        Waypoint { t: 0.0, position: task.start.position, yaw: first_yaw.unwrap_or(0.0) };
+    let mut waypoints = vec![last];
+    let turned = |last: Waypoint, yaw: f64| Waypoint {
+        t: last.t + agent.turn_time(Some(last.yaw), Some(yaw)),
+        yaw,
+        ..last
+    };
+    let mut push = |last: &mut Waypoint, next: Waypoint| {
+        if next.t > last.t + 1e-12 || turn_between(last.yaw, next.yaw).abs() > 1e-12 {
+            waypoints.push(next);
+            *last = next;
+        }
+    };
+    for leg in &path.legs {
+        let facing = turned(last, yaw_of(leg));
+        let facing = Waypoint { t: facing.t.min(leg.departure), ..facing };
+        push(&mut last, facing);
+        push(&mut last, Waypoint { t: leg.departure, ..facing });
+        push(&mut last, Waypoint { t: leg.arrival, position: to_world(leg.to), ..facing });
+    }
+    if let Some(yaw) = task.goal.yaw {
+        let facing = turned(last, yaw);
+        push(&mut last, facing);
+    }
+    waypoints
+}

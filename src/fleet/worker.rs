@@ -1,0 +1,153 @@
+//! One thread's means to plan single robots into a schedule.
+
+use super::problem::Problem;
+use super::schedule::Schedule;
+use crate::sipp::{Agent, Course, Deadline, Failure, Limits, Path, Reservations, States, search};
+use std::collections::{HashMap, VecDeque};
+use std::sync::Arc;
+
+/// The heuristic's weight while a first plan is sought.
+pub const HASTY: f64 = 1.03;
+/// The heuristic's weight while a plan is improved.
+pub const CAREFUL: f64 = 1.005;
+/// The most vertices, over all kept courses, that a worker remembers distances for.
+const KEPT_VERTICES: usize = 12_000_000;
+
+/// Search memory, and the courses of the robots that were planned last.
+pub struct Worker<'a> {
+    pub problem: &'a Problem<'a>,
+    pub deadline: Deadline,
+    /// How many searches it has run: a measure of effort that does not depend on the machine.
+    pub searches: usize,
+    weight: f64,
+    states: States,
+    courses: HashMap<usize, Course>,
+    oldest_first: VecDeque<usize>,
+    kept_vertices: usize,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(problem: &'a Problem<'a>, weight: f64, deadline: Deadline) -> Self {
+        let (states, courses, oldest_first) = Default::default();
+        Self {
+            problem,
+            deadline,
+            searches: 0,
+            weight,
+            states,
+            courses,
+            oldest_first,
+            kept_vertices: 0,
+        }
+    }
+
+    /// Plans `robot`, which has no path, around everyone else in `schedule`, and gives it the path.
+    pub fn place(
+        &mut self,
+        schedule: &mut Schedule,
+        robot: usize,
+        limits: Limits,
+    ) -> Result<(), Failure> {
+        schedule.table.clear(robot);
+        let found = self.find(&schedule.table, robot, limits);
+        Self::enter(schedule, robot, found)
+    }
+
+    /// Like [`place`](Self::place), along a course that was prepared elsewhere.
+    pub fn place_along(
+        &mut self,
+        schedule: &mut Schedule,
+        robot: usize,
+        course: &mut Course,
+    ) -> Result<(), Failure> {
+        schedule.table.clear(robot);
+        let found = self.search(&schedule.table, course, Limits::NONE);
+        Self::enter(schedule, robot, found)
+    }
+
+    /// A path for `robot` through `table`, which must not hold it.
+    pub fn find(
+        &mut self,
+        table: &Reservations,
+        robot: usize,
+        limits: Limits,
+    ) -> Result<Path, Failure> {
+        if self.deadline.has_passed() {
+            return Err(Failure::TimedOut);
+        }
+        let mut course = self.take_course(robot)?;
+        let found = self.search(table, &mut course, limits);
+        self.courses.insert(robot, course);
+        found
+    }
+
+    /// A path for one stage of the trip of `robot`.
+    pub fn find_stage(
+        &mut self,
+        table: &Reservations,
+        robot: usize,
+        stage: &Agent,
+    ) -> Result<Path, Failure> {
+        let field = Default::default();
+        let mut course = self.problem.course(robot, stage, self.weight, field, &self.deadline)?;
+        self.search(table, &mut course, Limits::NONE)
+    }
+
+    /// Moves `robot` to finer cells, if they are allowed and at most `most`.
+    pub fn refine(&mut self, robot: usize, most: usize) -> bool {
+        let cell_size =
+            self.courses.get(&robot).map(|course| course.graph.roadmap.grid().cell_size());
+        let is_refined = cell_size.is_some_and(|size| self.problem.refine(robot, size, most));
+        if is_refined {
+            self.forget(robot);
+        }
+        is_refined
+    }
+
+    fn search(
+        &mut self,
+        table: &Reservations,
+        course: &mut Course,
+        limits: Limits,
+    ) -> Result<Path, Failure> {
+        self.searches += 1;
+        let agent = course.graph.agent;
+        let traffic = self.problem.traffic(table, &agent);
+        search(course, &traffic, limits, &mut self.states, &self.deadline)
+    }
+
+    fn enter(
+        schedule: &mut Schedule,
+        robot: usize,
+        found: Result<Path, Failure>,
+    ) -> Result<(), Failure> {
+        let outcome = found.as_ref().map(|_| ()).map_err(|&failure| failure);
+        schedule.set(robot, found.ok().map(Arc::new));
+        outcome
+    }
+
+    fn take_course(&mut self, robot: usize) -> Result<Course, Failure> {
+        if let Some(course) = self.courses.remove(&robot) {
+            return Ok(course);
+        }
+        let mut spare = None;
+        while self.kept_vertices > KEPT_VERTICES
+            && let Some(&oldest) = self.oldest_first.front()
+        {
+            spare = self.forget(oldest);
+        }
+        let field = spare.map(Course::into_field).unwrap_or_default();
+        let agent = &self.problem.agents[robot];
+        let course = self.problem.course(robot, agent, self.weight, field, &self.deadline)?;
+        self.kept_vertices += course.graph.vertex_count();
+        self.oldest_first.push_back(robot);
+        Ok(course)
+    }
+
+    fn forget(&mut self, robot: usize) -> Option<Course> {
+        self.oldest_first.retain(|&kept| kept != robot);
+        self.courses
+            .remove(&robot)
+            .inspect(|course| self.kept_vertices -= course.graph.vertex_count())
+    }
+}

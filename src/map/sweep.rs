@@ -1,0 +1,71 @@
+//! The squares of a grid that a moving disc sweeps.
+
+use crate::geometry::Point;
+use std::ops::Range;
+
+/// The area that an open disc covers on a straight move, over a grid of unit squares.
+///
+/// The area is convex, so in each row it meets one run of squares.
+#[derive(Clone, Copy, Debug)]
+pub struct Sweep {
+    low: Point,
+    high: Point,
+    radius: f64,
+    /// From the centre line to the right edge.
+    aside: (f64, f64),
+    /// Columns per row along the centre line.
+    slope: f64,
+}
+
+impl Sweep {
+    /// The sweep of a disc of `radius` from `a` to `b`, all in units of one square.
+    #[inline]
+    pub fn new(a: Point, b: Point, radius: f64) -> Self {
+        let (low, high) = if (a.y, a.x) <= (b.y, b.x) { (a, b) } else { (b, a) };
+        let (dx, dy) = (high.x - low.x, high.y - low.y);
+        let length = (dx * dx + dy * dy).sqrt();
+        let scale = if length > 0.0 { radius / length } else { 0.0 };
+        let slope = if dy > 0.0 { dx / dy } else { 0.0 };
+        Self { low, high, radius, aside: (dy * scale, -dx * scale), slope }
+    }
+
+    /// The rows that it meets on a grid of `height` rows.
+    #[inline]
+    pub fn rows(&self, height: usize) -> Range<usize> {
+        squares(self.low.y - self.radius, self.high.y + self.radius, height)
+    }
+
+    /// The squares that it meets in `row`, one of [`rows`](Self::rows), of `width` squares.
+    #[inline]
+    pub fn columns(&self, row: usize, width: usize) -> Range<usize> {
+        let bottom = f64::from(row as u32);
+        let (leftmost, rightmost) =
+            if self.low.x <= self.high.x { (self.low, self.high) } else { (self.high, self.low) };
+        // Each edge is convex, so it reaches farthest where the row is nearest to its extreme.
+        let nearest = |y: f64| {
+            let y = if y < bottom { bottom } else { y };
+            if y > bottom + 1.0 { bottom + 1.0 } else { y }
+        };
+        squares(self.edge(nearest(leftmost.y), -1.0), self.edge(nearest(rightmost.y), 1.0), width)
+    }
+
+    /// Where the left (`side` -1) or right (`side` 1) edge is at height `y`.
+    #[inline]
+    fn edge(&self, y: f64, side: f64) -> f64 {
+        let on_centre_line = y - side * self.aside.1;
+        if on_centre_line > self.low.y && on_centre_line < self.high.y {
+            return self.low.x + side * self.aside.0 + (on_centre_line - self.low.y) * self.slope;
+        }
+        let end = if on_centre_line <= self.low.y { self.low } else { self.high };
+        let rise = y - end.y;
+        end.x + side * (self.radius * self.radius - rise * rise).max(0.0).sqrt()
+    }
+}
+
+/// The unit squares, of `count`, that overlap the open range from `low` to `high`.
+#[inline]
+fn squares(low: f64, high: f64, count: usize) -> Range<usize> {
+    let whole = high as u32;
+    let end = whole as usize + usize::from(f64::from(whole) < high);
+    low as u32 as usize..end.min(count)
+}

@@ -1,0 +1,47 @@
+//! A robot and its errand, as the search sees them.
+
+use crate::geometry::{Point, turn_between};
+
+/// The size of a robot or an obstacle.
+#[derive(Clone, Copy, Debug)]
+pub struct Disc {
+    /// The planning radius in metres: the body and its safety margin.
+    pub radius: f64,
+    /// The true radius in metres.
+    pub body: f64,
+}
+
+/// A robot and its errand, in the map's local frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Agent {
+    pub disc: Disc,
+    /// The clearance kept from walls on moves from or to the start: the planning radius, or less
+    /// for a robot that starts inside its margin.
+    pub room_at_start: f64,
+    /// Metres per second.
+    pub speed: f64,
+    /// Radians per second; `None` turns at once.
+    pub turn_rate: Option<f64>,
+    pub start: Point,
+    pub start_heading: Option<f64>,
+    /// The earliest time at which it may turn or leave, in seconds.
+    pub start_time: f64,
+    pub goal: Point,
+    pub goal_heading: Option<f64>,
+}
+
+impl Agent {
+    /// Seconds needed to turn between two headings; `None` stands for any heading.
+    #[inline]
+    pub fn turn_time(&self, from: Option<f64>, to: Option<f64>) -> f64 {
+        match (self.turn_rate, from, to) {
+            (Some(rate), Some(from), Some(to)) => turn_between(from, to).abs() / rate,
+            _ => 0.0,
+        }
+    }
+
+    /// The straight distance from start to goal, in metres.
+    pub fn span(&self) -> f64 {
+        (self.goal - self.start).norm()
+    }
+}

@@ -1,0 +1,87 @@
+//! What one robot's search needs that does not depend on the other robots.
+
+use super::{Deadline, DistanceField, Failure, Graph};
+use crate::geometry::Point;
+use crate::model::Moves;
+
+/// The largest walled-off area, in nodes, that is recognised without marching through the rest.
+const POCKET: usize = 20_000;
+/// A march this long, in nodes, makes it worth looking for such a pocket.
+const LONG_MARCH: usize = 200_000;
+
+/// A graph and a heuristic for it.
+#[derive(Debug)]
+pub struct Course {
+    pub graph: Graph,
+    /// How much the heuristic may overestimate slanted distances.
+    pub weight: f64,
+    /// Whether the goal can be seen from the start. If so, walls are left out of the heuristic.
+    pub is_in_sight: bool,
+    /// The most that a link to the goal saves over cardinal steps, in metres.
+    link_saving: f64,
+    field: DistanceField,
+}
+
+impl Course {
+    /// Prepares the heuristic in the memory of `field`, or finds that there is no route.
+    pub fn new(
+        graph: Graph,
+        weight: f64,
+        field: DistanceField,
+        deadline: &Deadline,
+    ) -> Result<Self, Failure> {
+        let (start, goal) = (graph.start.position, graph.goal.position);
+        let is_any_angle = graph.moves == Moves::AnyAngle;
+        let is_in_sight =
+            graph.start.vertex == graph.goal.vertex || is_any_angle && graph.is_clear(start, goal);
+        let links = graph.goal.links.iter().map(|&node| graph.roadmap.position(node) - goal);
+        let link_saving = links.map(|link| link.abs().sum() - link.norm()).fold(0.0, f64::max);
+        let mut course = Self { graph, weight, is_in_sight, link_saving, field };
+        if !is_in_sight {
+            course.march_to_start(is_any_angle.then_some(weight), deadline)?;
+        }
+        Ok(course)
+    }
+
+    /// Gives the heuristic's memory back, for the next course.
+    pub fn into_field(self) -> DistanceField {
+        self.field
+    }
+
+    /// The estimated metres from `vertex`, at `position`, to the goal. Never more than the
+    /// cardinal distance; infinite if there is no route.
+    #[inline]
+    pub fn estimate(&mut self, vertex: u32, position: Point) -> f64 {
+        let graph = &self.graph;
+        if self.is_in_sight || !graph.is_node(vertex) {
+            let rest = graph.goal.position - position;
+            let (straight, cardinal) = (rest.norm(), rest.x.abs() + rest.y.abs());
+            return (self.weight * straight).min(cardinal - self.link_saving).max(straight);
+        }
+        self.field.distance(&graph.roadmap, vertex) * graph.roadmap.grid().cell_size()
+    }
+
+    fn march_to_start(&mut self, weight: Option<f64>, deadline: &Deadline) -> Result<(), Failure> {
+        let Self { graph, field, .. } = self;
+        let ends = [graph.start.position, graph.goal.position];
+        field.restart(&graph.roadmap, graph.nodes_of(&graph.goal), ends, weight);
+        let targets = graph.nodes_of(&graph.start);
+        if targets.is_empty() {
+            return Err(Failure::NoRoute);
+        }
+        const BATCH: usize = 32;
+        for settled in (0..).step_by(BATCH) {
+            let is_exhausted = !(0..BATCH).all(|_| field.advance(&graph.roadmap));
+            if targets.iter().any(|&node| field.is_settled(node)) {
+                break;
+            } else if is_exhausted {
+                return Err(Failure::NoRoute);
+            } else if settled == LONG_MARCH {
+                graph.rule_out_pockets(POCKET, deadline)?;
+            } else if settled % 4096 == 0 && deadline.has_passed() {
+                return Err(Failure::TimedOut);
+            }
+        }
+        Ok(())
+    }
+}

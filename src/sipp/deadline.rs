@@ -1,0 +1,31 @@
+//! When to stop searching.
+
+use crate::model::Interrupt;
+use std::time::{Duration, Instant};
+
+/// A moment, or an interrupt that comes before it.
+#[derive(Clone, Debug)]
+pub struct Deadline {
+    at: Instant,
+    interrupt: Interrupt,
+    is_raised: fn(&Interrupt) -> bool,
+}
+
+impl Deadline {
+    /// Passes `seconds` after `begun`, or when the run is stopped.
+    pub fn for_solving(begun: Instant, seconds: f64, interrupt: &Interrupt) -> Self {
+        let at = begun + Duration::from_secs_f64(seconds);
+        Self { at, interrupt: interrupt.clone(), is_raised: Interrupt::is_stopped }
+    }
+
+    /// Passes in `seconds`, or when improvement is stopped.
+    pub fn for_improving(seconds: f64, interrupt: &Interrupt) -> Self {
+        let is_raised = Interrupt::is_improving_stopped;
+        Self { is_raised, ..Self::for_solving(Instant::now(), seconds, interrupt) }
+    }
+
+    /// Whether it is time to stop.
+    pub fn has_passed(&self) -> bool {
+        (self.is_raised)(&self.interrupt) || Instant::now() >= self.at
+    }
+}

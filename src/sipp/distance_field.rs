@@ -1,0 +1,150 @@
+//! Distances to a goal around the walls, computed only as far as they are asked for.
+
+use super::Roadmap;
+use crate::geometry::Point;
+use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
+
+/// How strongly the march leans towards the start. Below 1, so that interpolation finds its
+/// inputs ready.
+const FOCUS: f32 = 0.85;
+/// A bucket is narrower than `1 - FOCUS`, so no node is settled above its cardinal distance.
+const BUCKETS_PER_CELL: f32 = 8.0;
+const NONE: u32 = u32::MAX;
+
+/// A resumable fast march from a goal, in cells.
+///
+/// Slanted distances are interpolated between neighbours and multiplied by a weight. A cardinal
+/// step always counts 1, so no value exceeds the cardinal distance: Property 2 rests on that.
+#[derive(Debug, Default)]
+pub struct DistanceField {
+    /// The distance plus one, negated once settled; 0 where the march has not been.
+    values: Vec<f32>,
+    /// Every node ever queued, each with the next entry of its bucket.
+    entries: Vec<(u32, u32)>,
+    buckets: Vec<u32>,
+    current: usize,
+    focus: (f32, f32),
+    first_priority: f32,
+    /// `None` allows cardinal steps only.
+    weight: Option<f32>,
+}
+
+impl DistanceField {
+    /// Begins anew from `goal`, which is joined to the nodes `seeds`, and heads for `start`.
+    pub fn restart(
+        &mut self,
+        roadmap: &Roadmap,
+        seeds: &[u32],
+        [start, goal]: [Point; 2],
+        weight: Option<f64>,
+    ) {
+        if self.values.len() < roadmap.node_count() as usize {
+            self.values = vec![0.0; roadmap.node_count() as usize];
+        } else {
+            self.entries.iter().for_each(|&(node, _)| self.values[node as usize] = 0.0);
+        }
+        self.entries.clear();
+        self.buckets.clear();
+        let size = roadmap.grid().cell_size();
+        self.current = 0;
+        self.focus = ((start.x / size - 0.5) as f32, (start.y / size - 0.5) as f32);
+        self.first_priority = FOCUS * ((goal - start).norm() / size) as f32;
+        self.weight = weight.map(|weight| weight as f32);
+        for &seed in seeds {
+            let (column, row) = roadmap.cell(seed);
+            let distance = (roadmap.position(seed) - goal).norm() / size;
+            self.lower(seed, (column as f32, row as f32), 1.0 + distance as f32);
+        }
+    }
+
+    /// The distance from `node` to the goal; infinite if there is no route.
+    #[inline]
+    pub fn distance(&mut self, roadmap: &Roadmap, node: u32) -> f64 {
+        while !self.is_settled(node) {
+            if !self.advance(roadmap) {
+                return f64::INFINITY;
+            }
+        }
+        f64::from(-self.values[node as usize] - 1.0)
+    }
+
+    #[inline]
+    pub fn is_settled(&self, node: u32) -> bool {
+        self.values[node as usize] < 0.0
+    }
+
+    /// Settles one more node; false if none is left.
+    pub fn advance(&mut self, roadmap: &Roadmap) -> bool {
+        let Some(node) = self.pop() else { return false };
+        let value = self.values[node as usize];
+        self.values[node as usize] = -value;
+        let open = roadmap.steps(node);
+        let (column, row) = roadmap.cell(node);
+        // How much nearer to the goal each cardinal neighbour is.
+        let drops: [f32; 4] = std::array::from_fn(|direction| {
+            let is_open = open >> direction & 1 == 1;
+            let beside = if is_open { roadmap.beside(node, direction) } else { node };
+            let other = self.values[beside as usize].abs();
+            if other > 0.0 { value - other } else { 0.0 }
+        });
+        for (direction, (right, up)) in
+            [(1., 0.), (0., 1.), (-1., 0.), (0., -1.)].iter().enumerate()
+        {
+            let next = roadmap.beside(node, direction);
+            if open >> direction & 1 == 0 || self.is_settled(next) {
+                continue;
+            }
+            let (left_side, right_side) = ((direction + 1) % 4, (direction + 3) % 4);
+            let across = |side: usize, diagonal: usize| {
+                if open >> (4 + diagonal) & 1 == 1 { drops[side] } else { 0.0 }
+            };
+            let drop = across(left_side, direction).max(across(right_side, right_side));
+            self.lower(next, (column as f32 + right, row as f32 + up), value + self.step(drop));
+        }
+        true
+    }
+
+    /// What a cardinal step adds, where the distance falls by `drop` per cell across the step.
+    #[inline]
+    fn step(&self, drop: f32) -> f32 {
+        match self.weight {
+            Some(weight) if drop >= weight * FRAC_1_SQRT_2 => weight * SQRT_2 - drop.min(1.0),
+            Some(weight) if drop > 0.0 => (weight * weight - drop * drop).sqrt(),
+            _ => 1.0,
+        }
+        .min(1.0)
+    }
+
+    #[inline]
+    fn lower(&mut self, node: u32, (column, row): (f32, f32), value: f32) {
+        let known = &mut self.values[node as usize];
+        if *known != 0.0 && *known <= value {
+            return;
+        }
+        *known = value;
+        let (dx, dy) = (column - self.focus.0, row - self.focus.1);
+        let priority = value + FOCUS * (dx * dx + dy * dy).sqrt() - self.first_priority;
+        let bucket = ((priority * BUCKETS_PER_CELL) as u32 as usize).max(self.current);
+        if bucket >= self.buckets.len() {
+            self.buckets.resize(bucket + 64, NONE);
+        }
+        self.entries.push((node, self.buckets[bucket]));
+        self.buckets[bucket] = self.entries.len() as u32 - 1;
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<u32> {
+        loop {
+            let head = self.buckets.get_mut(self.current)?;
+            if *head == NONE {
+                self.current += 1;
+                continue;
+            }
+            let node;
+            (node, *head) = self.entries[*head as usize];
+            if !self.is_settled(node) {
+                return Some(node);
+            }
+        }
+    }
+}

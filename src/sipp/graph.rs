@@ -1,0 +1,139 @@
+//! A roadmap with one robot's exact start and goal joined to it.
+
+use super::{Agent, Deadline, Failure, Roadmap};
+use crate::geometry::{PLANNER_TOLERANCE, Point};
+use crate::model::Moves;
+use std::collections::{HashMap, VecDeque};
+use std::sync::Arc;
+
+/// Positions closer than this, in metres, are one vertex.
+const SAME_PLACE: f64 = PLANNER_TOLERANCE / 10.0;
+/// The most cells that a link from a start or a goal spans in each direction.
+const LONGEST_LINK: f64 = 12.0;
+
+/// A start or a goal.
+#[derive(Clone, Debug)]
+pub struct End {
+    /// The node whose centre it is, or else a number after the last node.
+    pub vertex: u32,
+    pub position: Point,
+    /// The nodes that checked moves join it to, in rising order; empty if it is a node itself.
+    pub links: Vec<u32>,
+}
+
+/// The vertices and steps that one robot's search uses.
+#[derive(Debug)]
+pub struct Graph {
+    pub agent: Agent,
+    pub roadmap: Arc<Roadmap>,
+    pub moves: Moves,
+    pub start: End,
+    pub goal: End,
+    /// No step or link is longer, in metres.
+    pub longest_step: f64,
+}
+
+impl Graph {
+    pub fn new(agent: &Agent, roadmap: Arc<Roadmap>, moves: Moves) -> Self {
+        // A link must be long enough to lead out of two margins.
+        let margins = 2.0 * (agent.disc.radius - agent.disc.body) / roadmap.grid().cell_size();
+        let range = (margins.floor() + 2.0).min(LONGEST_LINK) as i32;
+        let join = |position: Point, radius: f64, vertex: u32| {
+            let is_here = |&node: &u32| (roadmap.position(node) - position).norm() < SAME_PLACE;
+            if let Some(vertex) = roadmap.nodes_around(position, 0).find(is_here) {
+                return End { vertex, position, links: Vec::new() };
+            }
+            let is_joined =
+                |&node: &u32| roadmap.grid().is_clear(position, roadmap.position(node), radius);
+            let links = roadmap.nodes_around(position, range).filter(is_joined).collect();
+            End { vertex, position, links }
+        };
+        let start = join(agent.start, agent.room_at_start, roadmap.node_count());
+        let goal = if agent.goal == agent.start {
+            start.clone()
+        } else {
+            join(agent.goal, agent.disc.radius, roadmap.node_count() + 1)
+        };
+        let is_linked = !(start.links.is_empty() && goal.links.is_empty());
+        let cells = if is_linked { f64::from(range) + 0.5 } else { 1.0 };
+        let longest_step = 1.5 * cells * roadmap.grid().cell_size();
+        Self { agent: *agent, roadmap, moves, start, goal, longest_step }
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.roadmap.node_count() as usize + 2
+    }
+
+    #[inline]
+    pub fn is_node(&self, vertex: u32) -> bool {
+        vertex < self.roadmap.node_count()
+    }
+
+    #[inline]
+    pub fn position(&self, vertex: u32) -> Point {
+        if vertex == self.start.vertex {
+            self.start.position
+        } else if vertex == self.goal.vertex {
+            self.goal.position
+        } else {
+            self.roadmap.position(vertex)
+        }
+    }
+
+    /// Replaces `found` with the vertices one checked step from `vertex`.
+    #[inline]
+    pub fn neighbours(&self, vertex: u32, moves: Moves, found: &mut Vec<u32>) {
+        found.clear();
+        if !self.is_node(vertex) {
+            let end = if vertex == self.start.vertex { &self.start } else { &self.goal };
+            return found.extend(&end.links);
+        }
+        let directions = if moves == Moves::Cardinal { Roadmap::CARDINAL } else { u8::MAX };
+        found.extend(self.roadmap.neighbours(vertex, directions));
+        if self.goal.links.binary_search(&vertex).is_ok() {
+            found.push(self.goal.vertex);
+        }
+    }
+
+    /// Whether the robot can drive straight from `a` to `b` without touching a wall.
+    #[inline]
+    pub fn is_clear(&self, a: Point, b: Point) -> bool {
+        let (agent, grid) = (&self.agent, self.roadmap.grid());
+        if agent.room_at_start < agent.disc.radius && (a == agent.start || b == agent.start) {
+            // Only the way out of the margin is excused, not the rest of a long move.
+            let far = if a == agent.start { b } else { a };
+            let length = (far - agent.start).norm();
+            let out =
+                agent.start + (far - agent.start) * (4.0 * agent.disc.radius / length).min(1.0);
+            return grid.is_clear(agent.start, out, agent.room_at_start)
+                && grid.is_clear(out, far, agent.disc.radius);
+        }
+        grid.is_clear(a, b, agent.disc.radius)
+    }
+
+    /// The nodes that stand for `end` on the roadmap.
+    pub fn nodes_of<'a>(&self, end: &'a End) -> &'a [u32] {
+        if self.is_node(end.vertex) { std::slice::from_ref(&end.vertex) } else { &end.links }
+    }
+
+    /// Fails if the start or the goal is shut in a pocket of at most `size` nodes. That takes time
+    /// in proportion to the pocket, however large the rest of the map is.
+    pub fn rule_out_pockets(&self, size: usize, deadline: &Deadline) -> Result<(), Failure> {
+        let mut side_of = HashMap::new();
+        let mut fronts = [&self.start, &self.goal]
+            .map(|end| self.nodes_of(end).iter().copied().collect::<VecDeque<_>>());
+        for turn in 0..2 * 4 * size {
+            let side = turn % 2;
+            let node = fronts[side].pop_front().ok_or(Failure::NoRoute)?;
+            match side_of.insert(node, side) {
+                None => fronts[side].extend(self.roadmap.neighbours(node, Roadmap::CARDINAL)),
+                Some(other) if other != side => break,
+                Some(_) => {}
+            }
+            if turn % 4096 == 0 && deadline.has_passed() {
+                return Err(Failure::TimedOut);
+            }
+        }
+        Ok(())
+    }
+}

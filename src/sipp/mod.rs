@@ -1,0 +1,31 @@
+//! One robot among moving obstacles: any-angle safe-interval path planning (AA-SIPP).
+//!
+//! Positions and headings are in the map's local frame. The paper's Algorithm 1 is `search.rs`.
+
+mod agent;
+mod blocks;
+mod course;
+mod deadline;
+mod distance_field;
+mod graph;
+mod moves;
+mod paper;
+mod path;
+mod reservations;
+mod roadmap;
+mod search;
+mod states;
+mod straighten;
+mod traffic;
+
+pub use agent::{Agent, Disc};
+pub use course::Course;
+pub use deadline::Deadline;
+pub use distance_field::DistanceField;
+pub use graph::Graph;
+pub use path::{Leg, Path};
+pub use reservations::Reservations;
+pub use roadmap::Roadmap;
+pub use search::{Failure, Limits, search};
+pub use states::States;
+pub use traffic::Traffic;

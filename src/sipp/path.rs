@@ -1,0 +1,68 @@
+//! What the search finds.
+
+use super::Agent;
+use crate::geometry::{Motion, Point, heading};
+
+/// One straight move at full speed.
+#[derive(Clone, Copy, Debug)]
+pub struct Leg {
+    pub from: Point,
+    pub to: Point,
+    /// Seconds.
+    pub departure: f64,
+    /// Seconds.
+    pub arrival: f64,
+}
+
+impl Leg {
+    /// The direction of travel in radians.
+    pub fn heading(&self) -> f64 {
+        heading(self.to - self.from)
+    }
+}
+
+/// The moves of one robot. Between them it turns, then waits.
+#[derive(Clone, Debug, Default)]
+pub struct Path {
+    pub legs: Vec<Leg>,
+    /// When the robot stands at its goal facing the right way, in seconds.
+    pub cost: f64,
+    /// The side of the cells that it was found on, in metres.
+    pub cell_size: f64,
+}
+
+impl Path {
+    /// The path of `agent` along `legs`, with its last turn counted.
+    pub fn new(agent: &Agent, legs: Vec<Leg>, cell_size: f64) -> Self {
+        let mut path = Self { legs, cost: 0.0, cell_size };
+        let there = path.continued_by(agent);
+        path.cost = there.start_time + agent.turn_time(there.start_heading, agent.goal_heading);
+        path
+    }
+
+    /// `agent` with the end of this path as its start.
+    pub fn continued_by(&self, agent: &Agent) -> Agent {
+        self.legs.last().map_or(*agent, |last| Agent {
+            start: last.to,
+            start_heading: Some(last.heading()),
+            start_time: last.arrival,
+            room_at_start: agent.disc.radius,
+            ..*agent
+        })
+    }
+
+    /// Every wait and move from the agent's start time on, ending with a wait that never ends.
+    pub fn motions(&self, agent: &Agent) -> Vec<Motion> {
+        let mut motions = Vec::with_capacity(2 * self.legs.len() + 1);
+        let (mut place, mut time) = (agent.start, agent.start_time);
+        for leg in &self.legs {
+            if leg.departure > time {
+                motions.push(Motion::standing(place, time, leg.departure));
+            }
+            motions.push(Motion::between(leg.from, leg.to, leg.departure, leg.arrival));
+            (place, time) = (leg.to, leg.arrival);
+        }
+        motions.push(Motion::standing(place, time, f64::INFINITY));
+        motions
+    }
+}

@@ -1,0 +1,204 @@
+//! The reservations as one robot must respect them: safe intervals and safe departures.
+
+use super::paper::constrained_departures;
+use super::{Agent, Reservations};
+use crate::geometry::{Interval, Motion, PLANNER_TOLERANCE, Point, unsafe_departures};
+use std::ops::ControlFlow::{Break, Continue};
+
+/// What a robot must keep from one segment.
+#[derive(Clone, Copy, Debug)]
+struct Separation {
+    metres: f64,
+    seconds: f64,
+}
+
+/// One robot's view of the reservations, which must not hold that robot itself.
+#[derive(Debug)]
+pub struct Traffic<'a> {
+    reservations: &'a Reservations,
+    agent: &'a Agent,
+    time_margin: f64,
+    /// The cell size, if the paper's collision test is used on top of the exact one.
+    paper_cell: Option<f64>,
+    /// Segments inside whose margins the robot starts, each with the distance to keep from it
+    /// while waiting at the start, leaving it or returning to it.
+    excused: Vec<(u32, f64)>,
+}
+
+impl<'a> Traffic<'a> {
+    /// The exact collision test, with `time_margin` seconds between two uses of one space.
+    pub fn new(reservations: &'a Reservations, agent: &'a Agent, time_margin: f64) -> Self {
+        let mut traffic =
+            Self { reservations, agent, time_margin, paper_cell: None, excused: Vec::new() };
+        traffic.excuse_cramped_start();
+        traffic
+    }
+
+    /// Adds the paper's constraint points, on cells of `cell_size` metres.
+    pub fn with_paper_test(self, cell_size: f64) -> Self {
+        Self { paper_cell: Some(cell_size), ..self }
+    }
+
+    /// Replaces `safe` with the safe intervals of `place` that end after `from`, in time order.
+    #[inline]
+    pub fn safe_intervals(&self, place: Point, from: f64, safe: &mut Vec<Interval>) {
+        safe.clear();
+        let is_start = place == self.agent.start;
+        let future = Interval::new(from - self.time_margin, f64::INFINITY);
+        for id in self.reservations.around(place, future) {
+            let keep = self.separation(id, is_start);
+            if let Some(near) = self.reservations.segment(id).motion.times_near(place, keep.metres)
+            {
+                safe.push(near.widened(keep.seconds));
+            }
+        }
+        // So far it holds the unsafe times. Each gap is written over one that has been read.
+        safe.sort_unstable_by(|a, b| a.start.total_cmp(&b.start));
+        let (mut free_from, mut gaps) = (from, 0);
+        for index in 0..safe.len() {
+            let taken = safe[index];
+            if taken.start > free_from {
+                safe[gaps] = Interval::new(free_from, taken.start);
+                gaps += 1;
+            }
+            free_from = free_from.max(taken.end);
+        }
+        safe.truncate(gaps);
+        if free_from.is_finite() {
+            safe.push(Interval::new(free_from, f64::INFINITY));
+        }
+    }
+
+    /// If leaving `from` at `departure` and reaching `to` `duration` seconds later collides, a
+    /// later time before which every departure does. That time may be infinite.
+    #[inline]
+    pub fn postpone(&self, from: Point, to: Point, duration: f64, departure: f64) -> Option<f64> {
+        let shape = Motion::between(from, to, 0.0, duration);
+        let timed = shape.starting_at(departure);
+        let at_start = from == self.agent.start || to == self.agent.start;
+        let gap = self.paper_cell.map_or(0.0, |_| 4.0 * self.agent.disc.radius / self.agent.speed);
+        let end_if_hit = |times: Interval, margin: f64| {
+            let times = times.widened(margin);
+            (times.start < departure && departure < times.end).then_some(times.end)
+        };
+        let search = self.reservations.along(&timed, self.time_margin + gap, |id| {
+            let (other, keep) = (self.reservations.segment(id), self.separation(id, at_start));
+            let mut later = None;
+            if keep.seconds > 0.0 || timed.comes_within(&other.motion, keep.metres) {
+                later = unsafe_departures(&shape, &other.motion, keep.metres)
+                    .and_then(|times| end_if_hit(times, keep.seconds));
+            }
+            if let (None, Some(cell)) = (later, self.paper_cell)
+                && !(at_start && self.excuse(id).is_some())
+            {
+                later = constrained_departures(&shape, self.agent.disc.radius, other, cell, gap)
+                    .and_then(|times| end_if_hit(times, keep.seconds));
+            }
+            later.map_or(Continue(()), Break)
+        });
+        search.break_value()
+    }
+
+    /// The first safe departure from `from` to `to` within `window`.
+    pub fn first_departure(&self, from: Point, to: Point, window: Interval) -> Option<f64> {
+        let duration = (to - from).norm() / self.agent.speed;
+        let mut departure = window.start;
+        while departure <= window.end && departure.is_finite() {
+            match self.postpone(from, to, duration, departure) {
+                Some(later) => departure = later,
+                None => return Some(departure),
+            }
+        }
+        None
+    }
+
+    /// The time after which every departure from `from` to `to` is safe; it may be infinite.
+    pub fn clear_for_good(&self, from: Point, to: Point) -> f64 {
+        let shape = Motion::between(from, to, 0.0, (to - from).norm() / self.agent.speed);
+        let mut last = 0.0_f64;
+        let _ = self.reservations.along::<()>(&shape, f64::INFINITY, |id| {
+            let (other, keep) = (self.reservations.segment(id), self.separation(id, false));
+            if let Some(times) = unsafe_departures(&shape, &other.motion, keep.metres) {
+                last = last.max(times.end + keep.seconds);
+            }
+            Continue(())
+        });
+        last
+    }
+
+    /// The owners that `motions` collide with, each once, roughly in the order they are met.
+    pub fn conflicts(&self, motions: &[Motion]) -> Vec<usize> {
+        let mut owners = Vec::new();
+        for motion in motions {
+            let is_start = |place: Point| (place - self.agent.start).norm() < PLANNER_TOLERANCE;
+            let at_start = is_start(motion.from) || is_start(motion.to());
+            let _ = self.reservations.along::<()>(motion, self.time_margin, |id| {
+                let (other, keep) = (self.reservations.segment(id), self.separation(id, at_start));
+                // Planned paths graze each other, and rounding must not make that a conflict.
+                let metres = keep.metres - 2.0 * PLANNER_TOLERANCE;
+                let times = if motion.is_standing() {
+                    let stay = motion.end - motion.start;
+                    let near = other.motion.times_near(motion.from, metres);
+                    near.map(|near| Interval::new(near.start - stay, near.end))
+                } else {
+                    unsafe_departures(motion, &other.motion, metres)
+                };
+                let margin = (keep.seconds - PLANNER_TOLERANCE).max(0.0);
+                let is_hit =
+                    times.is_some_and(|times| times.widened(margin).contains(motion.start));
+                if is_hit && !owners.contains(&other.owner) {
+                    owners.push(other.owner);
+                }
+                Continue(())
+            });
+        }
+        owners
+    }
+
+    /// An owner that ends too close to `place` and stays there for ever.
+    pub fn parked_at(&self, place: Point) -> Option<usize> {
+        let for_ever = Interval::new(f64::INFINITY, f64::INFINITY);
+        self.reservations.around(place, for_ever).find_map(|id| {
+            let other = self.reservations.segment(id);
+            let keep = self.separation(id, place == self.agent.start);
+            ((other.motion.from - place).norm() < keep.metres).then_some(other.owner)
+        })
+    }
+
+    #[inline]
+    fn separation(&self, id: u32, at_start: bool) -> Separation {
+        if at_start && let Some(metres) = self.excuse(id) {
+            return Separation { metres, seconds: 0.0 };
+        }
+        let radii = self.agent.disc.radius + self.reservations.segment(id).disc.radius;
+        Separation { metres: radii - PLANNER_TOLERANCE, seconds: self.time_margin }
+    }
+
+    fn excuse(&self, id: u32) -> Option<f64> {
+        self.excused.iter().find(|excused| excused.0 == id).map(|excused| excused.1)
+    }
+
+    /// Lets a robot that starts inside another's margins leave, as long as it gets no closer.
+    fn excuse_cramped_start(&mut self) {
+        let Agent { start, start_time, disc, .. } = *self.agent;
+        let table = self.reservations;
+        let now = Interval::new(start_time, start_time).widened(self.time_margin);
+        for id in table.around(start, now) {
+            let (other, full) = (table.segment(id), self.separation(id, false).metres);
+            let near = other.motion.times_near(start, full);
+            if !near.is_some_and(|near| near.start <= now.end && near.end >= now.start) {
+                continue;
+            }
+            let all = table.segments_of(other.owner);
+            let current =
+                all.iter().map(|&id| &table.segment(id).motion).find(|m| m.end >= start_time);
+            let apart = current.map_or(full, |m| (m.at(start_time.max(m.start)) - start).norm());
+            let metres = (apart.max(disc.body + other.disc.body) - PLANNER_TOLERANCE).min(full);
+            // The excuse lasts until the other has left the margin.
+            let later = all.iter().skip_while(|&&later| later != id).skip(1);
+            let still_near = |&&id: &&u32| (table.segment(id).motion.from - start).norm() < full;
+            self.excused.push((id, metres));
+            self.excused.extend(later.take_while(still_near).map(|&id| (id, metres)));
+        }
+    }
+}
