@@ -1,1 +1,60 @@
-//! The `aa-sipp` command.
+//! The `aa-sipp` command. Each subcommand is a file with its `Args` and its `run`.
+
+mod console;
+mod files;
+mod render;
+mod table;
+mod verify;
+
+pub use table::plan_table;
+
+use clap::Parser;
+use std::error::Error;
+use std::process::ExitCode;
+
+/// Plans collision-free any-angle trajectories for a fleet of robots.
+#[derive(Parser)]
+#[command(name = "aa-sipp", version, after_help = EXIT_STATUS)]
+enum Command {
+    /// Check a plan or a trace against a map, in continuous time
+    Verify(verify::Args),
+    /// Draw a plan or a trace as an animated SVG
+    Render(render::Args),
+}
+
+const EXIT_STATUS: &str =
+    "Exit status: 0 success; 1 a robot is unplanned or the plan is unsafe; 2 bad input.";
+
+/// How a command ended that had good input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Verdict {
+    /// Exit status 0.
+    Success,
+    /// Exit status 1: a robot is unplanned or the plan is unsafe.
+    Failure,
+}
+
+impl Verdict {
+    fn success_if(all_is_well: bool) -> Self {
+        if all_is_well { Self::Success } else { Self::Failure }
+    }
+}
+
+/// An error is bad input, and gives exit status 2.
+type Outcome = Result<Verdict, Box<dyn Error>>;
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Verify(args) => verify::run(&args),
+        Command::Render(args) => render::run(&args),
+    };
+    match outcome {
+        Ok(Verdict::Success) => ExitCode::SUCCESS,
+        Ok(Verdict::Failure) => ExitCode::from(1),
+        Err(error) => {
+            console::tell(format!("error: {error}"));
+            ExitCode::from(2)
+        }
+    }
+}

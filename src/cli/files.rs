@@ -1,0 +1,78 @@
+//! The arguments and checks for files that several commands share.
+
+use super::console;
+use crate::formats::{self, FormatError, MapFile};
+use crate::map::{BlockingRule, OccupancyMap};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A map file and how to read it.
+#[derive(clap::Args)]
+pub(super) struct MapArgs {
+    /// A map_server YAML, a Moving AI .map, or the reference planner's XML
+    #[arg(long, value_name = "MAP")]
+    pub map: PathBuf,
+    #[command(flatten)]
+    pub blocking: BlockingArgs,
+}
+
+/// Which parts of a map block a robot.
+#[derive(clap::Args)]
+pub(super) struct BlockingArgs {
+    /// A keep-out mask in Nav2's format, laid over the map
+    #[arg(long, alias = "keepout-mask", value_name = "MASK.yaml")]
+    pub keepout: Option<PathBuf>,
+    /// Occupancy values from this one up to 100 are blocked
+    #[arg(long, value_name = "N", default_value_t = BlockingRule::default().occupied_threshold)]
+    #[arg(value_parser = clap::value_parser!(i8).range(1..=100))]
+    occupied_threshold: i8,
+    /// Let robots drive through unknown space
+    #[arg(long)]
+    unknown_is_free: bool,
+}
+
+/// A map that is ready to plan on.
+pub(super) struct LoadedMap {
+    pub map: Arc<OccupancyMap>,
+    /// Whether pictures of it have the first row at the top.
+    pub y_down: bool,
+}
+
+impl MapArgs {
+    /// Reads the map and prints its warnings.
+    pub fn load(&self) -> Result<LoadedMap, FormatError> {
+        self.blocking.apply(formats::read_map(&self.map)?)
+    }
+}
+
+impl BlockingArgs {
+    /// Prints the file's warnings, and makes each of its pixels free or blocked.
+    pub fn apply(&self, file: MapFile) -> Result<LoadedMap, FormatError> {
+        console::warn(&file.warnings);
+        let &Self { occupied_threshold, unknown_is_free, .. } = self;
+        let mut map = file.to_map(BlockingRule { occupied_threshold, unknown_is_free })?;
+        if let Some(path) = &self.keepout {
+            let masked = map.with_keepout(&formats::read_keepout(path)?);
+            if masked == map {
+                let message = "the mask blocks nothing that was free; check its origin";
+                console::warn(&[FormatError::new(path, message).to_string()]);
+            }
+            map = masked;
+        }
+        Ok(LoadedMap { map: Arc::new(map), y_down: file.y_down })
+    }
+}
+
+/// Refuses an output that cannot be written, or that is one of the `inputs`.
+pub(super) fn check_output<'a>(
+    output: &Path,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), FormatError> {
+    if let Ok(target) = output.canonicalize()
+        && target.is_file()
+        && inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == target))
+    {
+        return Err(FormatError::new(output, "the output would overwrite this input"));
+    }
+    formats::check_writable(output)
+}
