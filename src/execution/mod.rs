@@ -2,15 +2,18 @@
 //!
 //! Nothing here does I/O or reads a clock: callers pass messages and the time in.
 
+mod coordinator;
 mod follower;
 mod protocol;
 mod simulator;
+mod traffic;
 
+pub use coordinator::{Command, CommandError, Coordinator, Event, Goal, Job, Outcome, Settings};
 pub use follower::{DensePath, Follower, FollowerSettings, Halt, Limits, Velocity};
 pub use protocol::{Activity, Grant, Pose, Report, RobotState};
-pub use simulator::{Body, Delays};
+pub use simulator::{Body, Conditions, Delays, Network, SimulatedRobot, Simulation, Trial, simulate};
 
-use crate::model::InvalidInput;
+use crate::model::{InvalidInput, Trajectory, Waypoint};
 use std::ops::RangeInclusive;
 
 /// A clock that goes back by more than this many seconds has been reset.
@@ -20,6 +23,19 @@ const CLOCK_JITTER: f64 = 0.1;
 /// real robot drive a plan that has no margin, though without the guarantee.
 fn allowed_error(margin: f64) -> f64 {
     margin.max(0.02)
+}
+
+/// A trajectory through waypoints that are in order but for rounding.
+///
+/// Times are held to the range that a trajectory allows, which only waits of decades exceed.
+fn trajectory_through(mut waypoints: Vec<Waypoint>) -> Trajectory {
+    let mut time = -1e9_f64;
+    for waypoint in &mut waypoints {
+        time = time.max(waypoint.t).min(1e9);
+        waypoint.t = time;
+    }
+    let first = waypoints.first().copied().unwrap_or(Waypoint::new(0.0, 0.0, 0.0, 0.0));
+    Trajectory::new(waypoints).unwrap_or_else(|_| Trajectory::standing(first.position, first.yaw))
 }
 
 /// Refuses the first setting that is outside its range.

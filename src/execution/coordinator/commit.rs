@@ -1,0 +1,179 @@
+//! Fitting a finished job to the fleet, which has driven on in the meantime.
+
+use super::job::{Attempt, Job, Outcome, Purpose};
+use super::member::{Ending, Need};
+use super::prepare::MOST_STALE_JOBS;
+use super::{Coordinator, Event};
+use crate::execution::Pose;
+use crate::fleet::PlanError;
+use crate::model::{Place, Plan, RobotPlan, Status};
+use std::sync::Arc;
+
+/// The least time in seconds between two tries for one robot.
+const RETRY_PERIOD: f64 = 2.0;
+
+impl Coordinator {
+    /// Puts the outcome of a job into effect. If the fleet has outrun it, nothing changes, and
+    /// [`prepare`](Self::prepare) gives the job again.
+    pub fn commit(&mut self, Outcome { mut job, result }: Outcome, now: f64) {
+        self.tick(now);
+        let Some(running) = self.running.take_if(|running| running.serial == job.serial) else {
+            return;
+        };
+        if running.outdated {
+            self.stale_jobs += u32::from(!running.can_wait);
+            return;
+        }
+        if result.as_ref().is_ok_and(|attempt| self.has_outrun(&job, attempt)) {
+            self.stale_jobs = MOST_STALE_JOBS;
+            return;
+        }
+        self.stale_jobs = 0;
+        let request_id =
+            running.request.and_then(|_| self.requests.pop_front()).map(|request| request.id);
+        let pause = RETRY_PERIOD.max(4.0 * (self.now - job.now));
+        for &robot in &running.robots {
+            let member = &mut self.members[robot];
+            member.retry_at = self.now + pause;
+            if member.need == Need::Wish {
+                member.need = Need::None;
+            }
+        }
+        match result {
+            Ok(attempt) if attempt.robots.is_empty() => {}
+            Ok(attempt) => {
+                self.take_over(&mut job, &attempt, request_id.as_deref());
+                self.announce(&job, &attempt.robots, attempt.plan, request_id);
+                if self.planner.as_ref().is_some_and(|planner| !Arc::ptr_eq(planner, &job.planner))
+                {
+                    self.check_routes(attempt.robots, job.planner.map());
+                }
+                if self.obstacles_changed >= job.serial {
+                    self.check_against_obstacles();
+                }
+            }
+            Err(error) => self.give_up(&job, &error, request_id),
+        }
+    }
+
+    /// Whether something was granted during the job that its new routes contradict.
+    fn has_outrun(&self, job: &Job, attempt: &Attempt) -> bool {
+        job.driving
+            && attempt.robots.iter().any(|&robot| {
+                let live = self.traffic.routes().get(robot);
+                live.is_some_and(|live| live.granted > job.traffic.routes()[robot].granted)
+                    || job.traffic.is_overtaken(robot, &self.traffic)
+            })
+    }
+
+    fn take_over(&mut self, job: &mut Job, attempt: &Attempt, request_id: Option<&str>) {
+        if job.driving {
+            job.traffic.catch_up_with(&self.traffic);
+        } else if job.is_still {
+            let late = self.now + self.settings.start_delay - job.handover;
+            attempt.robots.iter().for_each(|&robot| job.traffic.edit(robot).postpone(late));
+            job.handover += late;
+        }
+        for entry in &job.entries[self.members.len()..] {
+            self.enrol(entry.robot.clone(), Pose::default());
+        }
+        std::mem::swap(&mut self.traffic, &mut job.traffic);
+
+        for (position, (&robot, planned)) in
+            attempt.robots.iter().zip(&attempt.plan.robots).enumerate()
+        {
+            let request_id = request_id.filter(|_| position < job.robots.len());
+            if let Some(request_id) = request_id {
+                self.take_goal(job, robot, planned, request_id);
+            }
+            self.take_route(robot, planned, request_id.is_some());
+        }
+        for &robot in job.robots.iter().filter(|&&robot| job.driving && job.entries[robot].placed) {
+            let reach = self.traffic.routes()[robot].reach;
+            self.stop_those_bound_for(robot, self.members[robot].origin.position, reach);
+        }
+    }
+
+    /// Makes what a request says about a robot its own.
+    fn take_goal(&mut self, job: &Job, robot: usize, planned: &RobotPlan, request_id: &str) {
+        let (member, entry) = (&mut self.members[robot], &job.entries[robot]);
+        (member.robot, member.goal) = (entry.robot.clone(), entry.goal);
+        (member.steps_aside, member.leaving, member.ending) = (false, false, Ending::None);
+        member.request_id = request_id.to_owned();
+        if job.traffic.routes()[robot].is_standing() {
+            member.not_before = self.now + self.settings.start_delay;
+        }
+        if entry.placed {
+            let start = planned.trajectory.first();
+            (member.origin, member.moved_at) =
+                (Pose { position: start.position, yaw: start.yaw }, self.now);
+            if member.link.is_some() {
+                member.stop("it was given a new start", self.now);
+            }
+        }
+    }
+
+    /// Notes how planning went for a robot. One that had a route keeps its goal if only other
+    /// robots are in its way.
+    fn take_route(&mut self, robot: usize, planned: &RobotPlan, requested: bool) {
+        let (member, route) = (&mut self.members[robot], &self.traffic.routes()[robot]);
+        match planned.status {
+            Status::Planned => {
+                let last = planned.trajectory.last();
+                member.steps_aside |= member.goal.is_none();
+                let goal = member
+                    .goal
+                    .get_or_insert(Place { position: last.position, yaw: Some(last.yaw) });
+                (member.heading, member.need) = (goal.yaw, Need::None);
+                // With nothing to drive, only a new revision tells the new arrival from the last.
+                if route.progress >= route.length && member.stopping.is_none() {
+                    member.revision += 1;
+                }
+            }
+            Status::Blocked | Status::TimedOut | Status::StartConflict | Status::GoalConflict
+                if !requested && member.goal.is_some() && self.driven_since.is_some() =>
+            {
+                (member.heading, member.need) = (None, Need::Blocked(planned.message.clone()));
+                member.retry_at = member.retry_at.max(self.now + RETRY_PERIOD);
+            }
+            status => {
+                member.finish(Ending::Failed(format!("{}: {}", status.name(), planned.message)))
+            }
+        }
+    }
+
+    /// Tells of the robots that no request named, and then answers the request.
+    fn announce(
+        &mut self,
+        job: &Job,
+        robots: &[usize],
+        mut plan: Plan,
+        request_id: Option<String>,
+    ) {
+        let start = job.handover + self.origin.unwrap_or(0.0);
+        if request_id.is_some() && robots.len() > job.robots.len() {
+            let robots = plan.robots.split_off(job.robots.len());
+            let names: Vec<String> =
+                robots.iter().map(|entry| format!("{:?}", entry.robot.name)).collect();
+            plan.lower_bound = None;
+            let others = Plan { robots, notes: Vec::new(), ..plan.clone() };
+            self.events.push(Event::Planned { request_id: None, start, plan: others });
+            plan.notes.push(format!("also replanned, to make room: {}", names.join(", ")));
+        }
+        self.events.push(Event::Planned { request_id, start, plan });
+    }
+
+    /// The planner could not even say who fails. Robots whose routes are void must stop.
+    fn give_up(&mut self, job: &Job, error: &PlanError, request_id: Option<String>) {
+        if let Some(request_id) = request_id {
+            self.events.push(Event::Refused { request_id, reason: error.to_string() });
+        } else if job.purpose == Purpose::Repair {
+            for &robot in &job.robots {
+                self.members[robot].finish(Ending::Failed(error.to_string()));
+                self.events
+                    .push(Event::Withdrawn { robot: self.members[robot].robot.name.clone() });
+                self.halt(robot, "it could not be replanned");
+            }
+        }
+    }
+}

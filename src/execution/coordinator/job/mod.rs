@@ -1,0 +1,152 @@
+//! A piece of planning on a snapshot of the fleet. It needs nothing from the coordinator.
+
+mod request;
+mod widen;
+
+use crate::execution::traffic::Traffic;
+use crate::execution::trajectory_through;
+use crate::fleet::{PlanError, Planner};
+use crate::geometry::heading;
+use crate::model::{Interrupt, MovingObstacle, Options, Place, Plan, Robot, Status, Waypoint};
+use std::sync::Arc;
+
+/// Why robots are being planned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// A user gave them goals.
+    Request,
+    /// Their routes are void.
+    Repair,
+    /// They were blocked the last time.
+    Retry,
+    /// Their routes hold, but a stall or an obstacle is in the way.
+    Detour,
+}
+
+/// One robot of the snapshot.
+#[derive(Clone, Debug)]
+pub(super) struct Entry {
+    pub robot: Robot,
+    pub goal: Option<Place>,
+    /// Its heading at the handover.
+    pub yaw: Option<f64>,
+    /// The request has put it at a start.
+    pub placed: bool,
+    /// For how many seconds it is expected not to move.
+    pub stall: f64,
+    /// It may be replanned for another robot's sake.
+    pub gives_way: bool,
+    /// It will be replanned in a moment, from a place not yet known.
+    pub is_stopping: bool,
+}
+
+impl Entry {
+    pub fn new(robot: Robot) -> Self {
+        let (placed, gives_way, is_stopping) = (false, false, false);
+        Self { robot, goal: None, yaw: None, placed, stall: 0.0, gives_way, is_stopping }
+    }
+}
+
+/// Planning to be done, from [`Coordinator::prepare`](super::Coordinator::prepare).
+pub struct Job {
+    pub(super) serial: u64,
+    pub(super) purpose: Purpose,
+    pub(super) planner: Arc<Planner>,
+    pub(super) options: Options,
+    pub(super) interrupt: Interrupt,
+    /// Robots move by grants, not by their timetables.
+    pub(super) driving: bool,
+    /// Nothing was moving, so the plan may start at any time.
+    pub(super) is_still: bool,
+    pub(super) now: f64,
+    /// When new routes begin: time 0 of the plan.
+    pub(super) handover: f64,
+    pub(super) traffic: Traffic,
+    pub(super) entries: Vec<Entry>,
+    pub(super) obstacles: Vec<MovingObstacle>,
+    /// The robots to plan.
+    pub(super) robots: Vec<usize>,
+    pub(super) notes: Vec<String>,
+}
+
+/// A finished job, for [`Coordinator::commit`](super::Coordinator::commit).
+pub struct Outcome {
+    /// Its snapshot now holds the new routes.
+    pub(super) job: Job,
+    pub(super) result: Result<Attempt, PlanError>,
+}
+
+/// A plan for some robots that is safe among all the others.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Attempt {
+    /// The index of each robot of the plan.
+    pub robots: Vec<usize>,
+    pub plan: Plan,
+}
+
+impl Job {
+    /// Plans. This takes up to the time limit, and the time for improvement.
+    pub fn run(mut self) -> Outcome {
+        if self.driving {
+            let ready: Vec<f64> =
+                self.entries.iter().map(|entry| self.handover + entry.stall).collect();
+            self.traffic.retime(&ready, self.options.time_margin);
+        }
+        let result = self.solve().map(|attempt| self.splice(attempt));
+        Outcome { job: self, result }
+    }
+
+    /// Writes the new routes into the snapshot, and leaves out robots for which nothing changes.
+    fn splice(&mut self, Attempt { robots, mut plan }: Attempt) -> Attempt {
+        let mut changed = Vec::new();
+        for (position, mut entry) in std::mem::take(&mut plan.robots).into_iter().enumerate() {
+            let robot = robots[position];
+            let route = &self.traffic.routes()[robot];
+            let stays = !route.has_more() && entry.trajectory.length() == 0.0;
+            let is_news = position < self.robots.len()
+                && match self.purpose {
+                    Purpose::Request | Purpose::Repair => true,
+                    Purpose::Retry => entry.status == Status::Planned,
+                    Purpose::Detour => false,
+                };
+            if stays && !is_news {
+                continue;
+            }
+            let mut waypoints = self.run_up(robot);
+            let route = self.traffic.edit(robot);
+            route.cut_at_grant();
+            route.append(
+                &entry.robot,
+                &entry.trajectory,
+                self.handover,
+                !self.obstacles.is_empty(),
+            );
+            if !waypoints.is_empty() {
+                waypoints.extend(entry.trajectory.waypoints());
+                entry.trajectory = trajectory_through(waypoints);
+            }
+            changed.push(robot);
+            plan.robots.push(entry);
+        }
+        if self.driving && !changed.is_empty() {
+            self.traffic.find_tight_pairs(self.handover);
+        }
+        plan.obstacles.truncate(self.obstacles.len());
+        plan.notes.append(&mut self.notes);
+        Attempt { robots: changed, plan }
+    }
+
+    /// What a robot drives before the handover.
+    fn run_up(&self, robot: usize) -> Vec<Waypoint> {
+        let (mut waypoints, mut time) = (Vec::new(), self.now);
+        for leg in self.traffic.routes()[robot].stretch() {
+            let depart = if self.driving { time } else { leg.depart };
+            time = depart + leg.length / leg.speed;
+            let yaw = heading(leg.direction);
+            for (t, position) in [(depart, leg.from), (time, leg.to())] {
+                waypoints.push(Waypoint { t: (t - self.handover).min(0.0), position, yaw });
+            }
+        }
+        waypoints
+    }
+}

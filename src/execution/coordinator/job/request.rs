@@ -1,0 +1,59 @@
+//! Putting the snapshot to the planner: some robots as tasks, the rest as obstacles.
+
+use super::Job;
+use crate::execution::trajectory_through;
+use crate::model::{MovingObstacle, Place, Request, Task, Waypoint};
+
+/// The most discs that stand for the stretch of a stalled robot.
+const MOST_DISCS: f64 = 12.0;
+
+impl Job {
+    /// A request for `robots` among the moving obstacles and the other robots that `counts`.
+    pub(super) fn request(&self, robots: &[usize], counts: impl Fn(usize) -> bool) -> Request {
+        let mut is_task = vec![false; self.entries.len()];
+        robots.iter().for_each(|&robot| is_task[robot] = true);
+        let mut obstacles = self.obstacles.clone();
+        for robot in (0..is_task.len()).filter(|&robot| !is_task[robot] && counts(robot)) {
+            self.add_as_obstacle(robot, &mut obstacles);
+        }
+        Request { tasks: robots.iter().map(|&robot| self.task(robot)).collect(), obstacles }
+    }
+
+    /// A robot with no goal is asked to end where it would have.
+    fn task(&self, robot: usize) -> Task {
+        let (entry, route) = (&self.entries[robot], &self.traffic.routes()[robot]);
+        let start = Place { position: route.pose_at(route.granted).position, yaw: entry.yaw };
+        let goal = entry.goal.unwrap_or(Place { position: route.end.position, yaw: entry.yaw });
+        Task::new(entry.robot.clone(), start, goal)
+    }
+
+    fn add_as_obstacle(&self, robot: usize, obstacles: &mut Vec<MovingObstacle>) {
+        let (entry, route) = (&self.entries[robot], &self.traffic.routes()[robot]);
+        let timetable = route.timetable(self.handover);
+        let disc = |margin, waypoints| MovingObstacle {
+            name: entry.robot.name.clone(),
+            radius: entry.robot.radius,
+            margin,
+            trajectory: trajectory_through(waypoints),
+        };
+
+        // A stalled robot may be anywhere on its stretch. Discs fill it until the robot is expected
+        // to drive on, each a little larger to cover the dip between two of them.
+        if entry.stall > 0.0 && !route.is_standing() {
+            let length = route.granted - route.progress;
+            let count = (4.0 * length / route.reach).ceil().min(MOST_DISCS);
+            let dip = route.reach.hypot(length / count / 2.0) - route.reach;
+            for step in 0..=count as usize {
+                let position =
+                    route.pose_at(route.progress + length * step as f64 / count).position;
+                let waits = [0.0, entry.stall - 1.0].map(|t| Waypoint { t, position, yaw: 0.0 });
+                let joins = Waypoint { t: entry.stall, ..timetable[0] };
+                let waypoints =
+                    waits.into_iter().chain([joins]).chain(timetable[1..].iter().copied());
+                obstacles.push(disc(self.options.safety_margin + dip, waypoints.collect()));
+            }
+        } else {
+            obstacles.push(disc(self.options.safety_margin, timetable));
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! Planning as few robots as possible, and more only when that fails.
+
+use super::{Attempt, Job, Purpose};
+use crate::fleet::PlanError;
+use crate::geometry::{TOLERANCE, distance_to_segment};
+use crate::model::{Options, Plan, Request, Status};
+
+/// The share of the time limit that an attempt gets if wider ones may follow, and at least.
+const SHARES: (f64, f64) = (0.3, 0.02);
+
+/// The planning time that a job has used.
+struct Spent(f64);
+
+impl Attempt {
+    fn unplanned(&self) -> impl Iterator<Item = (usize, Status)> + Clone + '_ {
+        let all = self.robots.iter().zip(&self.plan.robots);
+        all.map(|(&robot, entry)| (robot, entry.status)).filter(|(_, s)| *s != Status::Planned)
+    }
+
+    /// The robots that might be planned if others made room.
+    fn hindered(&self) -> Vec<usize> {
+        let hindered = |status| matches!(status, Status::Blocked | Status::TimedOut);
+        self.unplanned().filter(|&(_, status)| hindered(status)).map(|(robot, _)| robot).collect()
+    }
+}
+
+impl Job {
+    pub(super) fn solve(&self) -> Result<Attempt, PlanError> {
+        let mut spent = Spent(0.0);
+        let mut attempt = match self.purpose {
+            Purpose::Detour => self.detour(&mut spent),
+            _ => self.widen(&mut spent),
+        }?;
+        attempt.plan.planning_time = spent.0;
+        Ok(attempt)
+    }
+
+    /// Plans those robots that find a new route. The others keep theirs.
+    fn detour(&self, spent: &mut Spent) -> Result<Attempt, PlanError> {
+        let mut robots = self.robots.clone();
+        while !robots.is_empty() && !self.interrupt.is_stopped() {
+            let plan = self.plan(&self.request(&robots, |_| true), SHARES.0, spent)?;
+            if plan.solved() {
+                return Ok(Attempt { robots, plan });
+            }
+            let mut planned = plan.robots.iter().map(|entry| entry.status == Status::Planned);
+            robots.retain(|_| planned.next() == Some(true));
+        }
+        Ok(Attempt::default())
+    }
+
+    /// Plans the job's robots alone; then with those parked in their way; then with all.
+    fn widen(&self, spent: &mut Spent) -> Result<Attempt, PlanError> {
+        let helpers = self.with(&self.robots, |robot| self.entries[robot].gives_way);
+        let can_widen = helpers.len() > self.robots.len();
+        let mut best =
+            self.settle(self.robots.clone(), if can_widen { SHARES.0 } else { 1.0 }, spent)?;
+        let hindered = best.hindered();
+        if !can_widen || hindered.is_empty() {
+            return Ok(best);
+        }
+
+        let is_fixed = |robot: usize| {
+            !self.entries[robot].gives_way && !self.traffic.routes()[robot].has_more()
+        };
+        let unhindered = self.plan(&self.request(&hindered, is_fixed), SHARES.0, spent)?;
+        if unhindered
+            .robots
+            .iter()
+            .all(|entry| !matches!(entry.status, Status::Planned | Status::TimedOut))
+        {
+            return Ok(best);
+        }
+        let parked =
+            self.with(&best.robots, |r| self.entries[r].gives_way && self.parks_on(r, &unhindered));
+        let mut tried = best.robots.len();
+        for (robots, share) in [(parked, SHARES.0), (helpers, 1.0)] {
+            if best.hindered().is_empty() || self.interrupt.is_stopped() {
+                break;
+            }
+            if robots.len() > tried
+                || share == 1.0 && best.unplanned().any(|(_, s)| s == Status::TimedOut)
+            {
+                tried = robots.len();
+                let wider = self.settle(robots, share, spent)?;
+                if self.is_better(&wider, &best) {
+                    best = wider;
+                }
+            }
+        }
+        Ok(best)
+    }
+
+    /// Plans `robots`. One that stays unplanned stays where it is, so whoever was to pass there is
+    /// planned as well.
+    fn settle(
+        &self,
+        mut robots: Vec<usize>,
+        share: f64,
+        spent: &mut Spent,
+    ) -> Result<Attempt, PlanError> {
+        loop {
+            let plan = self.plan(&self.request(&robots, |_| true), share, spent)?;
+            let attempt = Attempt { robots, plan };
+            let routes = self.traffic.routes();
+            let stops: Vec<_> = (attempt.unplanned().map(|(robot, _)| &routes[robot]))
+                .map(|route| (route.pose_at(route.granted).position, route.reach))
+                .collect();
+            robots = self.with(&attempt.robots, |other| {
+                let passes = |&(place, reach)| {
+                    self.traffic.runs_into(other, routes[other].beyond(), place, reach)
+                };
+                !self.entries[other].is_stopping && stops.iter().any(passes)
+            });
+            if robots.len() == attempt.robots.len() {
+                return Ok(attempt);
+            }
+        }
+    }
+
+    fn plan(&self, request: &Request, share: f64, spent: &mut Spent) -> Result<Plan, PlanError> {
+        let Options { time_limit, improve, .. } = self.options;
+        let options = Options {
+            time_limit: (time_limit - spent.0)
+                .clamp(SHARES.1 * time_limit, share * time_limit)
+                .max(1e-6),
+            improve: if spent.0 == 0.0 { improve } else { 0.0 },
+            ..self.options.clone()
+        };
+        let plan = self.planner.plan(request, &options, &self.interrupt)?;
+        spent.0 += plan.planning_time;
+        Ok(plan)
+    }
+
+    /// `robots`, followed by the others for which `joins` holds.
+    fn with(&self, robots: &[usize], joins: impl Fn(usize) -> bool) -> Vec<usize> {
+        let mut is_in = vec![false; self.entries.len()];
+        robots.iter().for_each(|&robot| is_in[robot] = true);
+        let others = (0..is_in.len()).filter(|&robot| !is_in[robot] && joins(robot));
+        robots.iter().copied().chain(others).collect()
+    }
+
+    /// Whether `robot` ends on a path of `plan`.
+    fn parks_on(&self, robot: usize, plan: &Plan) -> bool {
+        let route = &self.traffic.routes()[robot];
+        plan.robots.iter().any(|entry| {
+            let distance =
+                route.reach + entry.robot.radius + self.options.safety_margin - TOLERANCE;
+            let mut legs = entry.trajectory.waypoints().windows(2);
+            legs.any(|leg| {
+                distance_to_segment(route.end.position, leg[0].position, leg[1].position) < distance
+            })
+        })
+    }
+
+    /// Whether `wider` gets more robots to their goals than `best`, and costs no robot its own.
+    fn is_better(&self, wider: &Attempt, best: &Attempt) -> bool {
+        let losers = |attempt: &Attempt| -> Vec<usize> {
+            let robots = attempt.unplanned().map(|(robot, _)| robot);
+            robots.filter(|&robot| self.entries[robot].goal.is_some()).collect()
+        };
+        let (new, old) = (losers(wider), losers(best));
+        new.len() < old.len()
+            && new.iter().all(|robot| old.contains(robot) || self.robots.contains(robot))
+    }
+}

@@ -1,0 +1,152 @@
+//! Goals and commands from users.
+
+use super::member::Ending;
+use super::{Command, CommandError, Coordinator, Event, Goal};
+use crate::model::{MAX_ROBOTS, Place, Request, Task};
+use std::collections::HashSet;
+
+/// The most requests that may wait.
+const MAX_PENDING: usize = MAX_ROBOTS;
+
+/// A request that has not been answered.
+pub(super) struct Pending {
+    pub serial: u64,
+    pub id: String,
+    pub goals: Vec<Goal>,
+    /// What the answer should say about robots that were taken out of it.
+    pub notes: Vec<String>,
+}
+
+impl Coordinator {
+    /// Gives robots new goals. The request waits for a map and for earlier requests, but takes the
+    /// robots that it names out of those.
+    pub fn request(&mut self, id: String, goals: Vec<Goal>, now: f64) {
+        self.tick(now);
+        if let Some(reason) = self.objection(&goals) {
+            return self.events.push(Event::Refused { request_id: id, reason });
+        }
+        let names = goals.iter().map(|goal| goal.robot.name.as_str()).collect();
+        for request_id in self.withdraw_goals(&names, &format!("superseded by request {id:?}")) {
+            self.events.push(Event::Superseded { request_id, by: id.clone() });
+        }
+        if let Some(running) = &self.running {
+            running.interrupt.stop_improving();
+            if running.can_wait {
+                self.outdate_job();
+            }
+        }
+        self.serial += 1;
+        self.requests.push_back(Pending { serial: self.serial, id, goals, notes: Vec::new() });
+    }
+
+    /// Carries out `command` for the robots in `names`, or for all if it is empty.
+    pub fn command(
+        &mut self,
+        command: Command,
+        names: &[String],
+        now: f64,
+    ) -> Result<(), CommandError> {
+        self.tick(now);
+        if command == Command::Pause && !self.is_driving() {
+            return Err(CommandError::NoFollowers);
+        }
+        let ends_goal = matches!(command, Command::Cancel | Command::Remove);
+        let requested =
+            self.requests.iter().flat_map(|request| &request.goals).filter(|_| ends_goal);
+        let known: HashSet<String> =
+            self.indices.keys().chain(requested.map(|goal| &goal.robot.name)).cloned().collect();
+        if let Some(unknown) = names.iter().find(|&name| !known.contains(name)) {
+            return Err(CommandError::UnknownRobot(unknown.clone()));
+        }
+        let names: HashSet<&str> = match names {
+            [] => known.iter().map(String::as_str).collect(),
+            names => names.iter().map(String::as_str).collect(),
+        };
+        let chosen: Vec<bool> =
+            self.members.iter().map(|m| names.contains(&*m.robot.name)).collect();
+
+        if ends_goal {
+            self.outdate_job();
+            for request_id in self.withdraw_goals(&names, "cancelled") {
+                let reason = "cancelled before it was planned".into();
+                self.events.push(Event::Refused { request_id, reason });
+            }
+        }
+        for robot in (0..chosen.len()).filter(|&robot| chosen[robot]) {
+            let member = &mut self.members[robot];
+            match command {
+                Command::Pause => member.paused = true,
+                Command::Resume => (member.paused, member.moved_at) = (false, self.now),
+                Command::Pin | Command::Unpin => member.pinned = command == Command::Pin,
+                Command::Cancel => self.cancel(robot),
+                Command::Remove => {
+                    member.leaving = true;
+                    self.events.push(Event::Withdrawn { robot: member.robot.name.clone() });
+                    if self.is_driving() {
+                        self.cancel(robot);
+                    }
+                }
+            }
+        }
+        if command == Command::Pin && self.is_driving() {
+            self.outdate_job();
+        }
+        self.forget_those_who_left();
+        Ok(())
+    }
+
+    /// Forgets each removed robot whose follower is silent.
+    pub(super) fn forget_those_who_left(&mut self) {
+        let reports = |heard: f64| self.now - heard <= self.settings.report_timeout;
+        let stays =
+            |m: &super::Member| !m.leaving || m.link.is_some_and(|link| reports(link.heard));
+        if !self.members.iter().all(stays) {
+            self.retain(&self.members.iter().map(stays).collect::<Vec<_>>());
+        }
+    }
+
+    fn cancel(&mut self, robot: usize) {
+        let member = &mut self.members[robot];
+        if member.goal.is_some() {
+            member.finish(Ending::None);
+            if !member.leaving {
+                self.events.push(Event::Withdrawn { robot: member.robot.name.clone() });
+            }
+            self.halt(robot, "its goal was cancelled");
+        }
+    }
+
+    /// Why a request cannot be taken.
+    fn objection(&self, goals: &[Goal]) -> Option<String> {
+        let tasks = goals.iter().map(|Goal { robot, start, goal }| {
+            Task::new(robot.clone(), start.unwrap_or(Place::new(0.0, 0.0)), *goal)
+        });
+        if let Err(error) = (Request { tasks: tasks.collect(), obstacles: Vec::new() }).validate() {
+            Some(error.to_string())
+        } else if goals.is_empty() {
+            Some("the request names no robot".into())
+        } else {
+            (self.requests.len() >= MAX_PENDING)
+                .then(|| format!("{MAX_PENDING} requests are waiting"))
+        }
+    }
+
+    /// Takes robots out of the waiting requests, and returns the ids of those left empty.
+    fn withdraw_goals(&mut self, names: &HashSet<&str>, why: &str) -> Vec<String> {
+        let mut emptied = Vec::new();
+        self.requests.retain_mut(|request| {
+            for goal in request.goals.extract_if(.., |goal| names.contains(&*goal.robot.name)) {
+                request.notes.push(format!("the goal of {:?} was {why}", goal.robot.name));
+            }
+            if request.goals.is_empty() {
+                emptied.push((request.serial, std::mem::take(&mut request.id)));
+            }
+            !request.goals.is_empty()
+        });
+        let planned = self.running.as_ref().and_then(|running| running.request);
+        if emptied.iter().any(|&(serial, _)| Some(serial) == planned) {
+            self.outdate_job();
+        }
+        emptied.into_iter().map(|(_, id)| id).collect()
+    }
+}

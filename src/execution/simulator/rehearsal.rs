@@ -1,0 +1,132 @@
+//! Driving one finished plan from start to end.
+
+use super::{Body, Delays, Network, Simulation};
+use crate::execution::{Coordinator, Follower, FollowerSettings, Limits, Pose, Settings};
+use crate::map::OccupancyMap;
+use crate::model::{InvalidInput, Options, Plan, Robot, Status};
+use std::sync::Arc;
+
+/// Seconds in a step, unless the plan is so long that it would take more than `MOST_STEPS`.
+const STEP: f64 = 0.05;
+const MOST_STEPS: f64 = 50_000.0;
+/// The followers join during this many steps before time 0.
+const JOINING_STEPS: i64 = 60;
+/// Once nothing can be waiting for the clock, this many steps without motion are a deadlock.
+const PATIENCE_STEPS: f64 = 600.0;
+/// Delays last as long as the plan, and at least this many seconds.
+const LEAST_DELAY_TIME: f64 = 10.0;
+/// The turn rate of a robot that was planned without one, in radians per second.
+const TURN_RATE: f64 = 3.0;
+
+/// The conditions under which [`simulate`] drives a plan.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Conditions {
+    /// Seeds the slowdowns and stalls. With `None` there are none.
+    pub delay_seed: Option<u64>,
+    /// Without grants each robot heeds only its own timetable, and a late one may be hit.
+    pub grants: bool,
+    /// What lies between the planner and the followers.
+    pub network: Network,
+}
+
+impl Default for Conditions {
+    fn default() -> Self {
+        Self { delay_seed: None, grants: true, network: Network::default() }
+    }
+}
+
+/// Drives a verified `plan` with differential-drive robots, and returns the poses that they took.
+///
+/// A robot that did not arrive is [`Status::Blocked`] in the trace. No route is changed, unless a
+/// late robot would meet one of the plan's moving obstacles.
+pub fn simulate(
+    map: &Arc<OccupancyMap>,
+    plan: &Plan,
+    conditions: Conditions,
+) -> Result<Plan, InvalidInput> {
+    let makespan = plan.makespan();
+    let step = STEP.max(makespan / MOST_STEPS);
+    let delay_time = conditions.delay_seed.map_or(0.0, |_| makespan.max(LEAST_DELAY_TIME));
+    let mut simulation = set_up(map, plan, conditions, step, delay_time)?;
+
+    let corners: usize = plan.robots.iter().map(|entry| entry.trajectory.waypoints().len()).sum();
+    let limit = 10.0 * (makespan + delay_time) + 200.0 * step * (corners as f64 + 10.0);
+    let is_under_way = |simulation: &Simulation, robot| {
+        simulation.coordinator.as_ref().is_some_and(|coordinator| coordinator.is_under_way(robot))
+    };
+    let mut last_motion = makespan.max(delay_time);
+    while (0..plan.robots.len()).any(|robot| is_under_way(&simulation, robot))
+        && simulation.now() < limit.min(last_motion + PATIENCE_STEPS * step)
+    {
+        simulation.step();
+        last_motion = last_motion.max(simulation.last_motion());
+    }
+
+    let mut trace = Plan { robots: simulation.trace().robots, lower_bound: None, ..plan.clone() };
+    for (robot, (driven, planned)) in trace.robots.iter_mut().zip(&plan.robots).enumerate() {
+        let left = (planned.trajectory.last().position - driven.trajectory.last().position).norm();
+        (driven.status, driven.message) = if is_under_way(&simulation, robot) || left > 0.1 {
+            (Status::Blocked, format!("stopped {left:.2} m from its goal"))
+        } else {
+            (planned.status, planned.message.clone())
+        };
+    }
+    Ok(trace)
+}
+
+fn set_up(
+    map: &Arc<OccupancyMap>,
+    plan: &Plan,
+    conditions: Conditions,
+    step: f64,
+    delay_time: f64,
+) -> Result<Simulation, InvalidInput> {
+    let timeout = 20.0 * step;
+    let settings = Settings {
+        options: Options { safety_margin: plan.safety_margin, ..Options::default() },
+        lookahead: 2.0 * timeout,
+        report_timeout: timeout,
+        stall_timeout: 0.0,
+        ..Settings::default()
+    };
+    let start = -step * JOINING_STEPS as f64;
+    let mut coordinator = Coordinator::new(settings, 1)?;
+    if conditions.grants && !plan.obstacles.is_empty() {
+        coordinator.set_map(Arc::clone(map), start);
+    }
+    coordinator.adopt(plan, conditions.grants, 0.0, start);
+    let mut simulation = Simulation::new(coordinator, conditions.network, step);
+    simulation.begin_early(JOINING_STEPS);
+
+    for (index, entry) in plan.robots.iter().enumerate() {
+        // The drive is exact, so even a plan without a margin can be tracked.
+        let settings = FollowerSettings {
+            radius: None,
+            limits: limits(&entry.robot),
+            response_time: step,
+            position_tolerance: (plan.safety_margin / 100.0).clamp(2e-8, 0.01),
+            heading_tolerance: (plan.safety_margin / 10.0).clamp(1e-7, 0.03),
+            pose_timeout: timeout,
+            planner_timeout: timeout,
+        };
+        let seeded = |seed| Delays::seeded(seed, index, delay_time - start);
+        let delays = conditions.delay_seed.map_or(Delays::none(), seeded);
+        let first = entry.trajectory.first();
+        let body =
+            Body::new(Pose { position: first.position, yaw: first.yaw }, settings.limits, delays);
+        let follower = Follower::new(&entry.robot.name, settings, 1)?;
+        simulation.add(entry.robot.clone(), body, follower, settings.position_tolerance / 2.0);
+    }
+    Ok(simulation)
+}
+
+/// A drive that reaches its top speed within a second, and its turn rate within half of one.
+fn limits(robot: &Robot) -> Limits {
+    let max_turn_rate = robot.max_turn_rate.unwrap_or(TURN_RATE);
+    Limits {
+        max_speed: robot.max_speed,
+        max_turn_rate,
+        max_acceleration: robot.max_speed.max(1.0),
+        max_turn_acceleration: (2.0 * max_turn_rate).max(3.0),
+    }
+}

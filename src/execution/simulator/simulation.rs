@@ -1,0 +1,136 @@
+//! A coordinator, followers and simulated drives, stepped together.
+
+use super::network::Channel;
+use super::recording::Recording;
+use super::{Body, Network};
+use crate::execution::{Coordinator, Follower, Grant, Outcome, Report, Velocity};
+use crate::model::{Plan, Robot, RobotPlan, Status};
+use std::collections::HashMap;
+
+/// A simulated robot with its follower.
+pub struct SimulatedRobot {
+    /// What the trace says that it is.
+    pub robot: Robot,
+    /// Its drive.
+    pub body: Body,
+    /// With `None` the follower has died, and the drive brakes for lack of commands.
+    pub follower: Option<Follower>,
+    /// Whether the follower gets poses.
+    pub is_localized: bool,
+    recording: Recording,
+}
+
+/// A whole fleet on one clock. Any part may be changed or replaced between two steps.
+pub struct Simulation {
+    /// With `None` the planner has died.
+    pub coordinator: Option<Coordinator>,
+    /// In the order in which they were added.
+    pub robots: Vec<SimulatedRobot>,
+    /// What lies between the planner and the followers.
+    pub network: Network,
+    /// Seconds that the fleet drives on during each planning job.
+    pub planning_time: f64,
+    indices: HashMap<String, usize>,
+    reports: Channel<Report>,
+    grants: Channel<Grant>,
+    job: Option<(f64, Outcome)>,
+    steps: i64,
+    step: f64,
+}
+
+impl Simulation {
+    /// A simulation with no robots, at time 0, that advances by `step` seconds.
+    pub fn new(coordinator: Coordinator, network: Network, step: f64) -> Self {
+        Self {
+            coordinator: Some(coordinator),
+            robots: Vec::new(),
+            network,
+            planning_time: 0.0,
+            indices: HashMap::new(),
+            reports: Channel::new(network.seed),
+            grants: Channel::new(!network.seed),
+            job: None,
+            steps: 0,
+            step,
+        }
+    }
+
+    /// Starts the clock `steps` before time 0, for the followers to join.
+    pub(super) fn begin_early(&mut self, steps: i64) {
+        self.steps = -steps;
+    }
+
+    /// Adds a robot. Its trace is exact to `tolerance` metres.
+    pub fn add(&mut self, robot: Robot, body: Body, follower: Follower, tolerance: f64) {
+        let recording = Recording::new(body.pose(), tolerance);
+        self.indices.insert(robot.name.clone(), self.robots.len());
+        let follower = Some(follower);
+        self.robots.push(SimulatedRobot { robot, body, follower, is_localized: true, recording });
+    }
+
+    /// Seconds since time 0.
+    pub fn now(&self) -> f64 {
+        self.steps as f64 * self.step
+    }
+
+    /// One round: poses, reports, planning, grants, commands and motion.
+    pub fn step(&mut self) {
+        let now = self.now();
+        for robot in &mut self.robots {
+            if let Some(follower) = &mut robot.follower {
+                if robot.is_localized {
+                    follower.observe(robot.body.pose(), now);
+                }
+                self.reports.send(follower.report(now), &self.network, now);
+            }
+        }
+        self.coordinate(now);
+        for grant in self.grants.receive(now) {
+            let robot = self.indices.get(&grant.robot).map(|&index| &mut self.robots[index]);
+            if let Some(follower) = robot.and_then(|robot| robot.follower.as_mut()) {
+                follower.receive(&grant, now);
+            }
+        }
+        self.steps += 1;
+        let end = self.now();
+        for robot in &mut self.robots {
+            let command = robot.follower.as_mut().map_or(Velocity::default(), |f| f.drive(now));
+            robot.body.step(command, self.step);
+            robot.recording.add(robot.body.pose(), now, end);
+        }
+    }
+
+    /// When any robot last moved.
+    pub fn last_motion(&self) -> f64 {
+        self.robots.iter().map(|robot| robot.recording.end()).fold(0.0, f64::max)
+    }
+
+    /// The poses that the robots have really taken, in the form of a plan.
+    pub fn trace(&self) -> Plan {
+        let entry = |robot: &SimulatedRobot| RobotPlan {
+            robot: robot.robot.clone(),
+            status: Status::Planned,
+            message: String::new(),
+            trajectory: robot.recording.trajectory(),
+        };
+        Plan { robots: self.robots.iter().map(entry).collect(), ..Plan::default() }
+    }
+
+    fn coordinate(&mut self, now: f64) {
+        let reports: Vec<Report> = self.reports.receive(now).collect();
+        let Some(coordinator) = &mut self.coordinator else {
+            self.job = None;
+            return;
+        };
+        reports.iter().for_each(|report| coordinator.report(report, now));
+        if self.job.is_none() {
+            self.job = coordinator.prepare(now).map(|job| (now + self.planning_time, job.run()));
+        }
+        if let Some((_, outcome)) = self.job.take_if(|(due, _)| *due <= now) {
+            coordinator.commit(outcome, now);
+        }
+        for grant in coordinator.update(now) {
+            self.grants.send(grant, &self.network, now);
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! The grant rule.
+//!
+//! A grant grows until the robot would come too close to
+//! 1. the stretch that another robot holds, which keeps every state safe whatever the plan; or
+//! 2. a later part of another route that the timetable has passing first, which keeps the plan's
+//!    order and so rules out deadlock. This is RMTRACK's rule (Čáp, Gregoire and Frazzoli 2016).
+
+use super::contact::{Bounds, first_contact};
+use super::neighbours::Neighbours;
+use super::{Leg, Traffic};
+use crate::geometry::{Point, TOLERANCE, distance_to_segment, unsafe_departures};
+
+/// A waiting robot stops this many metres short, so that it can be replanned from there.
+const STANDOFF: f64 = 0.02;
+/// A waiting robot is not moved up by less than this many metres.
+const LEAST_STEP: f64 = 0.005;
+
+/// What keeps a grant from growing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::execution) enum Wait {
+    /// The robot with this index.
+    Robot(usize),
+    /// The moving obstacle with this index.
+    Obstacle(usize),
+    /// The release time of the next leg.
+    Clock,
+}
+
+/// A place to keep out of that no route accounts for.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::execution) struct Hazard {
+    pub from: Point,
+    pub to: Point,
+    pub reach: f64,
+    pub cause: Wait,
+}
+
+/// How far a grant can grow, and what ends it.
+#[derive(Clone, Copy)]
+struct Limit(f64, Option<Wait>);
+
+impl Limit {
+    fn lower(&mut self, distance: Option<f64>, cause: Wait) {
+        if let Some(distance) = distance.filter(|&distance| distance < self.0) {
+            *self = Self(distance, Some(cause));
+        }
+    }
+}
+
+impl Traffic {
+    /// Grows the grant of each robot that has a lookahead, to at most that many metres ahead of it.
+    pub fn extend_grants(&mut self, lookaheads: &[Option<f64>], hazards: &[Hazard], now: f64) {
+        let neighbours = self.neighbours.take().unwrap_or_else(|| Neighbours::new(&self.routes));
+        let gridlocked: Vec<bool> = (0..self.routes.len()).map(|i| self.is_gridlocked(i)).collect();
+        let (mut window, mut near) = (Vec::new(), Vec::new());
+        for (robot, lookahead) in lookaheads.iter().enumerate() {
+            let route = &self.routes[robot];
+            self.waits[robot] = None;
+            let wanted = lookahead.map_or(0.0, |ahead| route.length.min(route.progress + ahead));
+            if wanted <= route.granted {
+                continue;
+            }
+            window.clear();
+            window.extend(route.between(route.granted, wanted + STANDOFF));
+            let start = route.pose_at(route.granted).position;
+            let bounds =
+                window.iter().fold(Bounds::of(start, start), |all, leg| all.with(leg.to()));
+
+            let mut limit = Limit(f64::INFINITY, None);
+            if !self.ignores_robots {
+                neighbours.near(&bounds, &mut near);
+                for &other in near.iter().filter(|&&other| other != robot) {
+                    let contact =
+                        self.yield_point(robot, &window, &bounds, other, gridlocked[robot]);
+                    limit.lower(contact, Wait::Robot(other));
+                }
+            }
+            self.avoid_hazards(robot, &window, hazards, &mut limit);
+            if !gridlocked[robot] {
+                let short = limit.0 - STANDOFF;
+                limit.0 = if short < route.granted + LEAST_STEP { route.granted } else { short };
+            }
+            let unreleased = window.iter().find(|leg| leg.release > now);
+            limit.lower(unreleased.map(|leg| leg.offset), Wait::Clock);
+
+            self.waits[robot] = limit.1;
+            self.routes[robot].granted = limit.0.min(wanted).max(route.granted);
+        }
+        self.neighbours = Some(neighbours);
+    }
+
+    /// The first place in `window` where `robot` must let `other` pass.
+    ///
+    /// Plans have robots touch, so a ring of them could each wait for the next to move first. Robots
+    /// in such a gridlock may `squeeze` a little closer than planned, which frees the earliest.
+    fn yield_point(
+        &self,
+        robot: usize,
+        window: &[Leg],
+        bounds: &Bounds,
+        other: usize,
+        squeeze: bool,
+    ) -> Option<f64> {
+        let distance =
+            if squeeze { self.squeezed(robot, other) } else { self.spacing(robot, other) };
+        // A robot that has squeezed up to this route must not, by rounding, stand in its way.
+        let from_held = distance - if squeeze { TOLERANCE / 10.0 } else { 0.0 };
+        let theirs = &self.routes[other];
+        let is_near = |leg: &Leg| bounds.is_near(&Bounds::of(leg.from, leg.to()), distance);
+        let last_time = window.last()?.arrive();
+
+        let stop = theirs.pose_at(theirs.granted).position;
+        let held = theirs.stretch().map(|leg| (leg.from, leg.to())).chain([(stop, stop)]);
+        let at_held = held
+            .filter(|&(a, b)| bounds.is_near(&Bounds::of(a, b), distance))
+            .filter_map(|(a, b)| window.iter().find_map(|leg| first_contact(leg, a, b, from_held)));
+
+        let earlier = theirs.beyond().take_while(|leg| leg.depart <= last_time).filter(is_near);
+        let at_earlier = earlier.filter_map(|first| {
+            window.iter().find_map(|leg| {
+                let contact = first_contact(leg, first.from, first.to(), distance)?;
+                let clash = unsafe_departures(&leg.motion(), &first.motion(), distance)?;
+                (leg.depart > clash.start).then_some(contact)
+            })
+        });
+        at_held.chain(at_earlier).reduce(f64::min)
+    }
+
+    fn avoid_hazards(&self, robot: usize, window: &[Leg], hazards: &[Hazard], limit: &mut Limit) {
+        let reach = self.routes[robot].reach - 0.4 * TOLERANCE;
+        let Some(start) = window.first().map(|leg| leg.from) else { return };
+        let covers = |h: &Hazard| distance_to_segment(start, h.from, h.to) < reach + h.reach;
+        for hazard in hazards.iter().filter(|hazard| hazard.cause != Wait::Robot(robot)) {
+            let contact = |leg| first_contact(leg, hazard.from, hazard.to, reach + hazard.reach);
+            let Some(contact) = window.iter().find_map(contact) else { continue };
+            // Stopping in the way of something that moves is worse than driving on.
+            let in_its_way = |h: &Hazard| h.cause == hazard.cause && h.from != h.to && covers(h);
+            if !hazards.iter().any(in_its_way) {
+                limit.lower(Some(contact), hazard.cause);
+            }
+        }
+    }
+
+    /// The robot that `robot` stands and waits for.
+    pub fn blocker(&self, robot: usize) -> Option<usize> {
+        match self.waits[robot] {
+            Some(Wait::Robot(other)) if self.routes[robot].is_standing() => Some(other),
+            _ => None,
+        }
+    }
+
+    /// The robot at the head of the queue that `robot` stands in; `None` if the queue is a ring.
+    pub fn head_of_queue(&self, robot: usize) -> Option<usize> {
+        let mut head = robot;
+        for _ in 0..self.routes.len() {
+            match self.blocker(head) {
+                Some(next) => head = next,
+                None => return Some(head),
+            }
+        }
+        None
+    }
+
+    /// Whether `robot` stands in a queue that no moving robot will ever free.
+    pub fn is_gridlocked(&self, robot: usize) -> bool {
+        let has_ended = |head: usize| self.routes[head].progress >= self.routes[head].length;
+        self.blocker(robot).is_some() && self.head_of_queue(robot).is_none_or(has_ended)
+    }
+}

@@ -1,0 +1,150 @@
+//! The routes of a fleet, their passing order, and the grants that keep it.
+
+mod contact;
+mod grants;
+mod neighbours;
+mod retime;
+mod route;
+
+pub(super) use grants::{Hazard, Wait};
+pub(super) use route::{Leg, Route};
+
+use crate::geometry::{Point, TOLERANCE, unsafe_departures};
+use contact::first_contact;
+use neighbours::Neighbours;
+use std::collections::HashMap;
+
+/// The share of the safety margin that robots in a gridlock may give up.
+const SQUEEZE: f64 = 0.01;
+
+/// Every robot's route, by index.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Traffic {
+    routes: Vec<Route>,
+    /// What ended each robot's grant at the last update.
+    waits: Vec<Option<Wait>>,
+    /// The least planned distance of each pair that is planned closer than its margins.
+    tight: HashMap<(usize, usize), f64>,
+    /// Built when needed, and dropped when a route changes.
+    neighbours: Option<Neighbours>,
+    margin: f64,
+    /// Grants take no notice of other robots. This serves to show what grants prevent.
+    pub ignores_robots: bool,
+}
+
+impl Traffic {
+    pub fn new(margin: f64) -> Self {
+        Self { margin, ..Self::default() }
+    }
+
+    /// A copy to plan on.
+    pub fn snapshot(&self) -> Self {
+        let (routes, waits, tight) = (self.routes.clone(), self.waits.clone(), self.tight.clone());
+        Self { routes, waits, tight, neighbours: None, ..*self }
+    }
+
+    pub fn routes(&self) -> &[Route] {
+        &self.routes
+    }
+
+    pub fn wait(&self, robot: usize) -> Option<Wait> {
+        self.waits[robot]
+    }
+
+    pub fn push(&mut self, route: Route) {
+        self.routes.push(route);
+        self.waits.push(None);
+        self.neighbours = None;
+    }
+
+    /// A route to change.
+    pub fn edit(&mut self, robot: usize) -> &mut Route {
+        self.neighbours = None;
+        self.waits[robot] = None;
+        &mut self.routes[robot]
+    }
+
+    /// Keeps the robots for which `keep` holds; their indices close up.
+    pub fn retain(&mut self, keep: &[bool]) {
+        let kept: Vec<usize> = (0..keep.len()).filter(|&robot| keep[robot]).collect();
+        let moved = |robot| kept.binary_search(&robot).ok();
+        let pairs = self.tight.drain().filter_map(|((a, b), d)| Some(((moved(a)?, moved(b)?), d)));
+        self.tight = pairs.collect();
+        self.routes = kept.iter().map(|&robot| self.routes[robot].clone()).collect();
+        self.waits = vec![None; kept.len()];
+        self.neighbours = None;
+    }
+
+    /// Takes in a robot's reported progress. Returns whether it has advanced.
+    pub fn advance(&mut self, robot: usize, progress: f64) -> bool {
+        let route = &mut self.routes[robot];
+        let reached = progress >= route.granted - TOLERANCE / 20.0;
+        let progress = if reached { route.granted } else { progress };
+        let advanced = progress > route.progress;
+        if advanced {
+            route.progress = progress;
+        }
+        advanced
+    }
+
+    /// Takes every robot to be on time at `now`, and bound to its timetable until `handover`.
+    pub fn follow_timetable(&mut self, now: f64, handover: f64) {
+        for route in &mut self.routes {
+            (route.progress, route.granted) = (route.distance_at(now), route.distance_at(handover));
+        }
+    }
+
+    /// Takes over the progress and grants of the fleet that this is a replanned snapshot of.
+    pub fn catch_up_with(&mut self, live: &Self) {
+        for (route, live) in self.routes.iter_mut().zip(&live.routes) {
+            (route.progress, route.granted) = (live.progress.max(route.progress), live.granted);
+        }
+    }
+
+    /// Whether `robot`, replanned in this snapshot, passes first somewhere that `live` has granted
+    /// to another robot in the meantime.
+    pub fn is_overtaken(&self, robot: usize, live: &Self) -> bool {
+        let pairs = self.routes.iter().zip(&live.routes).enumerate();
+        pairs.filter(|&(other, _)| other != robot).any(|(other, (then, now))| {
+            then.between(then.granted, now.granted).any(|granted| {
+                let distance = self.planned_spacing(robot, other);
+                self.routes[robot].beyond().any(|leg| {
+                    let clash = unsafe_departures(&leg.motion(), &granted.motion(), distance);
+                    clash.is_some_and(|clash| 2.0 * leg.depart < clash.start + clash.end)
+                })
+            })
+        })
+    }
+
+    /// Whether `legs` of `robot` run into something of `reach` that stands at `place`.
+    pub fn runs_into(
+        &self,
+        robot: usize,
+        mut legs: impl Iterator<Item = Leg>,
+        place: Point,
+        reach: f64,
+    ) -> bool {
+        let distance = self.routes[robot].reach + reach - self.squeeze() - TOLERANCE;
+        legs.any(|leg| first_contact(&leg, place, place, distance).is_some())
+    }
+
+    /// The distance that two robots keep: a hair less than the planner left, for rounding.
+    fn spacing(&self, a: usize, b: usize) -> f64 {
+        self.routes[a].reach + self.routes[b].reach - 0.4 * TOLERANCE
+    }
+
+    /// The same, but no more than the timetable gives this pair.
+    fn planned_spacing(&self, a: usize, b: usize) -> f64 {
+        let tight = self.tight.get(&(a.min(b), a.max(b)));
+        tight.map_or(self.spacing(a, b), |least| (least - 0.2 * TOLERANCE).max(0.0))
+    }
+
+    /// The distance that two robots keep in a gridlock.
+    fn squeezed(&self, a: usize, b: usize) -> f64 {
+        (self.planned_spacing(a, b) - self.squeeze()).max(TOLERANCE)
+    }
+
+    fn squeeze(&self) -> f64 {
+        2.0 * SQUEEZE * self.margin + 0.3 * TOLERANCE
+    }
+}
