@@ -11,7 +11,9 @@ mod traffic;
 pub use coordinator::{Command, CommandError, Coordinator, Event, Goal, Job, Outcome, Settings};
 pub use follower::{DensePath, Follower, FollowerSettings, Halt, Limits, Velocity};
 pub use protocol::{Activity, Grant, Pose, Report, RobotState};
-pub use simulator::{Body, Conditions, Delays, Network, SimulatedRobot, Simulation, Trial, simulate};
+pub use simulator::{
+    Body, Conditions, Delays, Network, SimulatedRobot, Simulation, Trial, simulate,
+};
 
 use crate::model::{InvalidInput, Trajectory, Waypoint};
 use std::ops::RangeInclusive;

@@ -1,0 +1,9 @@
+//! Execution without ROS: the real coordinator and followers on simulated drives.
+
+mod chaos;
+mod delays;
+mod faults;
+mod follower;
+mod lab;
+mod living;
+mod plan_only;
