@@ -19,7 +19,7 @@ use crate::model::{InvalidInput, Trajectory, Waypoint};
 use std::ops::RangeInclusive;
 
 /// A clock that goes back by more than this many seconds has been reset.
-const CLOCK_JITTER: f64 = 0.1;
+pub const CLOCK_JITTER: f64 = 0.1;
 
 /// How far a robot may be from its path, in metres, before it counts as strayed. The floor lets a
 /// real robot drive a plan that has no margin, though without the guarantee.

@@ -31,4 +31,4 @@ impl Error {
 }
 
 /// The result of a node's work.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;

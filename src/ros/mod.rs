@@ -2,8 +2,10 @@
 
 pub mod convert;
 mod error;
+pub mod files;
 mod node;
 mod parameters;
+pub mod planner;
 pub mod protocol;
 pub mod qos;
 mod run;

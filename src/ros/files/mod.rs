@@ -1,0 +1,52 @@
+//! `file_publisher`: gives the planner a map, a keep-out mask and a fleet from their files.
+
+mod fleet;
+mod messages;
+
+use super::convert::{grid_message, header};
+use super::{Error, Node, Parameters, Result, qos};
+use crate::formats::{read_fleet, read_map};
+use fleet::FleetSender;
+use std::path::PathBuf;
+
+/// Publishes the files that the parameters name, and keeps them latched until asked to end.
+pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
+    let frame = parameters.text("frame_id", "map")?;
+    let wait_for_followers = parameters.flag("wait_for_followers", false)?;
+    let mut path =
+        |name| Ok::<_, Error>(Some(parameters.text(name, "")?).filter(|p| !p.is_empty()));
+
+    // Every file is read before anything is published, so a bad one changes nothing.
+    let mut maps = Vec::new();
+    for topic in ["keepout_mask", "map"] {
+        if let Some(path) = path(topic)? {
+            maps.push((topic, read_map(&PathBuf::from(path)).map_err(Error::input)?));
+        }
+    }
+    let fleet = path("fleet")?.map(|path| read_fleet(&PathBuf::from(path)));
+    let fleet = fleet.transpose().map_err(Error::input)?;
+    if maps.is_empty() && fleet.is_none() {
+        return Err(Error::input("set one of the parameters map, keepout_mask and fleet"));
+    }
+    let warnings =
+        maps.iter().map(|(_, map)| &map.warnings).chain(fleet.iter().map(|f| &f.warnings));
+    warnings.flatten().for_each(|warning| tracing::warn!("{warning}"));
+    node.start(parameters)?;
+
+    let has_mask = maps.iter().any(|(topic, _)| *topic == "keepout_mask");
+    for (topic, map) in maps {
+        let message = grid_message(map.grid, header(&frame, node.now().unwrap_or_default()));
+        node.lock().publisher(topic, qos::LATCHED)?.publish(&message);
+        tracing::info!("published {} on {topic}", map.path.display());
+    }
+    if let Some(fleet) = fleet {
+        // Dropped at the end of this block, which also ends its subscriptions.
+        let mut sender = FleetSender::open(node, frame)?;
+        tokio::select! {
+            () = node.shutdown() => {}
+            sent = sender.send(&fleet, has_mask, wait_for_followers) => sent?,
+        }
+    }
+    node.shutdown().await;
+    Ok(())
+}

@@ -1,0 +1,102 @@
+//! The last good map and keep-out mask.
+
+use super::requests::check_frame;
+use crate::map::{BlockingRule, OccupancyMap};
+use crate::ros::convert::grid_of;
+use r2r::nav_msgs::msg::OccupancyGrid;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// The frame of a map that names none.
+const DEFAULT_FRAME: &str = "map";
+
+struct Layer {
+    pixels: Arc<OccupancyMap>,
+    frame: String,
+}
+
+impl Layer {
+    fn read(message: OccupancyGrid, rule: BlockingRule) -> Result<Self, String> {
+        let frame = message.header.frame_id.clone();
+        let pixels = OccupancyMap::new(&grid_of(message), rule).map_err(|e| e.to_string())?;
+        Ok(Self { pixels: Arc::new(pixels), frame })
+    }
+
+    /// Puts this layer in `slot`, and tells whether that changed any pixel.
+    fn store(self, slot: &mut Option<Self>) -> bool {
+        let changed = slot.as_ref().is_none_or(|old| old.pixels != self.pixels);
+        *slot = Some(self);
+        changed
+    }
+}
+
+pub struct Maps {
+    rule: BlockingRule,
+    wait_for_mask: bool,
+    map: Option<Layer>,
+    mask: Option<Layer>,
+    changed: bool,
+}
+
+impl Maps {
+    pub fn new(rule: BlockingRule, wait_for_mask: bool) -> Self {
+        Self { rule, wait_for_mask, map: None, mask: None, changed: false }
+    }
+
+    /// The map's frame, once there is a map.
+    pub fn frame(&self) -> Option<&str> {
+        self.map.as_ref().map(|map| map.frame.as_str())
+    }
+
+    pub fn has_mask(&self) -> bool {
+        self.mask.is_some()
+    }
+
+    /// What must still come before anything can be planned, when the ROS time is `now`.
+    pub fn missing_at(&self, now: Option<Duration>) -> Option<&'static str> {
+        self.missing().or(now.is_none().then_some("the first tick of /clock"))
+    }
+
+    fn missing(&self) -> Option<&'static str> {
+        if self.map.is_none() {
+            Some("a map")
+        } else {
+            (self.wait_for_mask && self.mask.is_none()).then_some("a keep-out mask")
+        }
+    }
+
+    /// Takes a new map. With `keep_frame`, one in another frame is refused.
+    pub fn set_map(&mut self, message: OccupancyGrid, keep_frame: bool) -> Result<(), String> {
+        let mut map = Layer::read(message, self.rule)?;
+        if map.frame.is_empty() {
+            map.frame = self.frame().unwrap_or(DEFAULT_FRAME).to_owned();
+        }
+        if let Some(frame) = self.frame().filter(|_| keep_frame) {
+            check_frame("the new map", &map.frame, frame)?;
+        }
+        if let Some(mask) = &self.mask {
+            check_frame("the keep-out mask", &mask.frame, &map.frame)?;
+        }
+        self.changed |= map.store(&mut self.map);
+        Ok(())
+    }
+
+    pub fn set_mask(&mut self, message: OccupancyGrid) -> Result<(), String> {
+        let mask = Layer::read(message, BlockingRule::KEEPOUT)?;
+        if let Some(frame) = self.frame() {
+            check_frame("the keep-out mask", &mask.frame, frame)?;
+        }
+        self.changed |= mask.store(&mut self.mask);
+        Ok(())
+    }
+
+    /// The map under its mask, if either has changed since the last call.
+    pub fn take_change(&mut self) -> Option<Arc<OccupancyMap>> {
+        if self.missing().is_some() || !std::mem::take(&mut self.changed) {
+            return None;
+        }
+        let map = &self.map.as_ref()?.pixels;
+        let masked = self.mask.as_ref().map(|mask| Arc::new(map.with_keepout(&mask.pixels)));
+        Some(masked.unwrap_or_else(|| Arc::clone(map)))
+    }
+}

@@ -1,0 +1,72 @@
+//! The planner's parameters.
+
+use crate::execution::Settings;
+use crate::map::BlockingRule;
+use crate::model::{Options, Robot};
+use crate::ros::protocol::unless_zero;
+use crate::ros::{Error, Parameters, Result};
+
+/// Everything that the parameters set.
+pub struct NodeSettings {
+    pub fleet: Settings,
+    pub rule: BlockingRule,
+    pub wait_for_keepout_mask: bool,
+}
+
+impl NodeSettings {
+    pub fn read(parameters: &mut Parameters) -> Result<Self> {
+        let default = Settings::default();
+        let default_robot = read_robot(parameters)?;
+        let fleet = Settings {
+            options: read_options(parameters, default_robot.radius)?,
+            default_robot,
+            start_delay: parameters.number("start_delay", default.start_delay)?,
+            lookahead: parameters.positive("lookahead", default.lookahead)?,
+            report_timeout: parameters.positive("report_timeout", default.report_timeout)?,
+            stall_timeout: parameters.number("stall_timeout", default.stall_timeout)?,
+        };
+        let wait_for_keepout_mask = parameters.flag("wait_for_keepout_mask", false)?;
+        Ok(Self { fleet, rule: read_rule(parameters)?, wait_for_keepout_mask })
+    }
+}
+
+fn read_robot(parameters: &mut Parameters) -> Result<Robot> {
+    let robot = Robot {
+        name: "default".into(),
+        radius: parameters.positive("robot_radius", 0.22)?,
+        max_speed: parameters.positive("max_speed", 0.5)?,
+        max_turn_rate: unless_zero(parameters.number("max_turn_rate", 0.0)?),
+    };
+    robot.validate().map_err(|invalid| {
+        let name = if invalid.field == "radius" { "robot_radius" } else { invalid.field };
+        Error::Input(format!("the parameter {name} {}", invalid.problem))
+    })?;
+    Ok(robot)
+}
+
+fn read_options(parameters: &mut Parameters, robot_radius: f64) -> Result<Options> {
+    let default = Options::default();
+    Ok(Options {
+        moves: parameters.choice("moves", default.moves)?,
+        order: parameters.choice("order", default.order)?,
+        collision_test: parameters.choice("collision_test", default.collision_test)?,
+        time_limit: parameters.positive("time_limit", default.time_limit)?,
+        improve: parameters.number("improve", default.improve)?,
+        seed: parameters.integer("seed", default.seed)?,
+        threads: parameters.integer("threads", default.threads as u64)? as usize,
+        cell_size: unless_zero(parameters.number("cell_size", 0.0)?),
+        grid_radius: Some(robot_radius),
+        safety_margin: parameters.number("safety_margin", default.safety_margin)?,
+        time_margin: parameters.number("time_margin", default.time_margin)?,
+    })
+}
+
+fn read_rule(parameters: &mut Parameters) -> Result<BlockingRule> {
+    let default = BlockingRule::default();
+    let threshold = parameters.integer("occupied_threshold", default.occupied_threshold as u64)?;
+    if !(1..=100).contains(&threshold) {
+        return Err(parameters.refuse("occupied_threshold", "between 1 and 100"));
+    }
+    let unknown_is_free = parameters.flag("unknown_is_free", default.unknown_is_free)?;
+    Ok(BlockingRule { occupied_threshold: threshold as i8, unknown_is_free })
+}
