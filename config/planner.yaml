@@ -22,7 +22,7 @@
     seed: 0
     threads: 0                # 0: every core
 
-    start_delay: 0.5          # s from a request to the first move of its plan
+    start_delay: 0.5          # s from a plan to its first move
     lookahead: 2.0            # s of a robot's route that are granted ahead of it
     report_timeout: 1.0       # s of silence after which a follower is lost
     stall_timeout: 5.0        # s behind a stalled robot before going around it; 0: never

@@ -16,9 +16,13 @@ FILES = {
 }
 
 
-def typed(name: str, kind: type) -> ParameterValue:
-    """Keeps an argument from being read as YAML, as a file named `7` or `a: b` would be."""
-    return ParameterValue(LaunchConfiguration(name), value_type=kind)
+def as_text(path: Path) -> ParameterValue:
+    """Keeps a path from being read as YAML, as one with `: ` in it would be."""
+    return ParameterValue(str(path.absolute()), value_type=str)
+
+
+def flag(name: str) -> ParameterValue:
+    return ParameterValue(LaunchConfiguration(name), value_type=bool)
 
 
 def nodes(context: LaunchContext) -> list[Node]:
@@ -30,7 +34,7 @@ def nodes(context: LaunchContext) -> list[Node]:
             package="aa_sipp_fleet",
             executable=executable,
             namespace=argument("namespace") or None,
-            parameters=[*parameters, {"use_sim_time": typed("use_sim_time", bool)}],
+            parameters=[*parameters, {"use_sim_time": flag("use_sim_time")}],
             output="screen",
             on_exit=Shutdown(),
         )
@@ -40,11 +44,11 @@ def nodes(context: LaunchContext) -> list[Node]:
     if not params_file.is_file():
         raise FileNotFoundError(f"params_file: {params_file} is not a file")
 
-    files = {name: typed(name, str) for name in FILES if argument(name)}
+    files = {name: as_text(Path(argument(name)).expanduser()) for name in FILES if argument(name)}
     mask = [{"wait_for_keepout_mask": True}] if "keepout_mask" in files else []
     started = [node("planner_node", str(params_file), *mask)]
     if files:
-        waiting = {"wait_for_followers": typed("wait_for_followers", bool)}
+        waiting = {"wait_for_followers": flag("wait_for_followers")}
         started.append(node("file_publisher", files, waiting))
     return started
 
