@@ -3,6 +3,9 @@
 import pytest
 from fleet_client import FleetClient
 from ros_session import Session
+from sim_clock import SimClock
+
+pytest.register_assert_rewrite("plan_checks")
 
 
 @pytest.fixture
@@ -28,6 +31,20 @@ def planner(ros):
         client.wait_until_up()
         if occupancy is not None:
             client.set_map(occupancy)
+        return client
+
+    return start
+
+
+@pytest.fixture
+def frozen_planner(ros, planner):
+    """Like `planner`, on a simulated clock that stands at 100 s until `client.set_time`."""
+
+    def start(occupancy=None, **parameters):
+        client = planner(occupancy, use_sim_time=True, **parameters)
+        clock = SimClock(ros)
+        client.set_time = lambda time: clock.set(time, client)
+        client.set_time(100.0)
         return client
 
     return start

@@ -177,7 +177,7 @@ impl<'a> Server<'a> {
     }
 
     fn hold(&mut self, request: msg::FleetGoals) {
-        tracing::info!("request {:?} names {} robots", request.request_id, request.robots.len());
+        tracing::info!("request {:?} received", request.request_id);
         self.answers.owe(&request.request_id);
         if let Some(missing) = self.maps.missing_at(self.node.now()) {
             tracing::warn!("request {:?} waits for {missing}", request.request_id);

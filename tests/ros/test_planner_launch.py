@@ -1,0 +1,62 @@
+"""planner.launch.py, run by `ros2 launch`."""
+
+import shutil
+import signal
+
+import pytest
+from fleet_client import FleetClient, seconds
+from ros_session import SHARE
+from sim_clock import SimClock
+
+pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="this ROS 2 has no ros2 command")
+
+LAB = SHARE / "config" / "lab"
+
+
+def launch(ros, **arguments):
+    words = [f"{name}:={value}" for name, value in arguments.items()]
+    return ros.run("ros2", "launch", "aa_sipp_fleet", "planner.launch.py", *words)
+
+
+def test_the_lab_is_planned_and_ctrl_c_ends_every_node_cleanly(ros):
+    fleet = FleetClient(ros)
+    process = launch(ros, map=LAB / "map.yaml", fleet=LAB / "fleet.yaml")
+    [plan] = ros.wait_for(lambda: fleet.plans, "the plan")
+    assert plan.solved and len(plan.robots) == 8
+    assert process.stop(signal.SIGINT) == 0
+    assert process.log().count("process has finished cleanly") == 2
+
+
+def test_the_namespace_the_parameter_file_and_sim_time_are_passed_on(ros, tmp_path):
+    parameters = tmp_path / "my parameters.yaml"
+    parameters.write_text("/**:\n  ros__parameters:\n    start_delay: 7\n")
+    fleet_file = tmp_path / "a: [fleet].yaml"
+    shutil.copy(LAB / "fleet.yaml", fleet_file)
+    fleet = FleetClient(ros, "lab")
+    launch(
+        ros,
+        namespace="lab",
+        params_file=parameters,
+        use_sim_time="true",
+        map=LAB / "map.yaml",
+        keepout_mask=LAB / "map.yaml",
+        fleet=fleet_file,
+    )
+    fleet.wait_until_up()
+    SimClock(ros).set(50.0, fleet)
+    [plan] = ros.wait_for(lambda: fleet.plans, "the plan")
+    assert plan.solved and seconds(plan.header.stamp) == pytest.approx(57)
+    assert fleet.states[-1].has_keepout_mask
+
+
+def test_with_no_arguments_only_the_planner_starts(ros):
+    process = launch(ros)
+    FleetClient(ros).wait_until_up()
+    assert "file_publisher" not in process.log()
+
+
+@pytest.mark.parametrize("argument", ["params_file", "map"])
+def test_a_missing_file_ends_the_launch_and_is_named(ros, argument):
+    process = launch(ros, **{argument: "no_such.yaml"})
+    process.wait()
+    assert "no_such.yaml" in process.log()
