@@ -3,8 +3,10 @@
 mod console;
 mod files;
 mod render;
+mod robots;
 mod table;
 mod verify;
+mod world;
 
 pub use table::plan_table;
 
@@ -20,6 +22,10 @@ enum Command {
     Verify(verify::Args),
     /// Draw a plan or a trace as an animated SVG
     Render(render::Args),
+    /// Make a Gazebo world, with its bridge and RViz configuration
+    World(world::Args),
+    /// List a fleet file's robots and their ROS namespaces as JSON
+    Robots(robots::Args),
 }
 
 const EXIT_STATUS: &str =
@@ -48,6 +54,8 @@ pub fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Verify(args) => verify::run(&args),
         Command::Render(args) => render::run(&args),
+        Command::World(args) => world::run(&args),
+        Command::Robots(args) => robots::run(&args),
     };
     match outcome {
         Ok(Verdict::Success) => ExitCode::SUCCESS,
