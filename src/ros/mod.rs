@@ -8,6 +8,7 @@ mod parameters;
 pub mod planner;
 pub mod protocol;
 pub mod qos;
+pub mod robot;
 mod run;
 
 pub use error::{Error, Result};

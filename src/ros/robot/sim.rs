@@ -1,0 +1,103 @@
+//! `sim_node`: the kinematic simulator as a fleet of robots, and the source of `/clock`.
+
+use super::read_limits;
+use super::sim_robot::{Input, SimRobot};
+use crate::execution::{Body, Delays, Limits, Pose};
+use crate::formats::gazebo::{Member, roster};
+use crate::formats::read_fleet;
+use crate::ros::convert::stamp;
+use crate::ros::{Error, Node, Parameters, Result, qos};
+use r2r::rosgraph_msgs::msg::Clock;
+use std::path::Path;
+use std::time::Duration;
+use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
+use tokio::time::{Instant, timeout_at};
+
+/// Simulated time from one set of poses to the next.
+const STEP: Duration = Duration::from_millis(50);
+/// Real time that the simulation waits for the overdue command of a moving robot.
+const PATIENCE: Duration = Duration::from_secs(2);
+/// What the simulated drives can do: more than a follower asks for by default.
+const DRIVE: Limits = Limits {
+    max_speed: 5.0,
+    max_turn_rate: 10.0,
+    max_acceleration: 2.5,
+    max_turn_acceleration: 10.0,
+};
+
+/// Runs the node until it is asked to end.
+pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
+    let members = read_members(&mut parameters)?;
+    let limits = read_limits(&mut parameters, DRIVE)?;
+    let real_time_factor = parameters.positive("real_time_factor", 1.0)?;
+    let is_stamped = parameters.flag("stamped_cmd_vel", false)?;
+    let lockstep = parameters.flag("lockstep", true)?;
+    let delay_seed = parameters.integer("delay_seed", 0)?;
+    let delay_until = parameters.positive("delay_until", 60.0)?;
+
+    let (sender, mut inputs) = unbounded_channel();
+    let mut robots = Vec::new();
+    let clock = {
+        let mut node = node.lock();
+        for (index, Member { namespace, position, yaw, .. }) in members.iter().enumerate() {
+            let delays = match delay_seed {
+                0 => Delays::none(),
+                seed => Delays::seeded(seed, index, delay_until),
+            };
+            let body = Body::new(Pose { position: *position, yaw: *yaw }, limits, delays);
+            robots.push(SimRobot::open(&mut node, (index, namespace), body, is_stamped, &sender)?);
+        }
+        node.publisher::<Clock>("/clock", qos::NEWEST)?
+    };
+    #[cfg(feature = "tf")]
+    let tf = node.lock().publisher("/tf", qos::NEWEST.keep_last(100))?;
+    node.start(parameters)?;
+    tracing::info!("simulating {} robots", robots.len());
+
+    let period = STEP.div_f64(real_time_factor.max(1e-3));
+    let patience = if lockstep { PATIENCE.max(period) } else { period };
+    let mut now = Duration::ZERO;
+    loop {
+        let began = Instant::now();
+        now += STEP;
+        for robot in &mut robots {
+            robot.step(STEP);
+            robot.publish(now);
+        }
+        #[cfg(feature = "tf")]
+        if tf.has_subscribers() {
+            let transforms = robots.iter().map(|robot| robot.transform(now)).collect();
+            tf.publish(&r2r::tf2_msgs::msg::TFMessage { transforms });
+        }
+        clock.publish(&Clock { clock: stamp(now) });
+        tokio::select! {
+            () = node.shutdown() => return Ok(()),
+            () = listen(&mut robots, &mut inputs, began + period, began + patience) => {}
+        }
+    }
+}
+
+fn read_members(parameters: &mut Parameters) -> Result<Vec<Member>> {
+    let path = parameters.text("fleet", "")?;
+    if path.is_empty() {
+        return Err(parameters.refuse("fleet", "the path of a fleet file"));
+    }
+    let request = read_fleet(Path::new(&path)).and_then(|fleet| fleet.request());
+    roster(&request.map_err(Error::input)?).map_err(Error::input)
+}
+
+/// Takes commands until `earliest`, and on until `latest` while one is overdue.
+///
+/// On a busy machine the simulation therefore slows down, and the robots do not drive blind.
+async fn listen(
+    robots: &mut [SimRobot],
+    inputs: &mut UnboundedReceiver<(usize, Input)>,
+    earliest: Instant,
+    latest: Instant,
+) {
+    loop {
+        let deadline = if robots.iter().any(SimRobot::is_overdue) { latest } else { earliest };
+        let Ok(Some((index, input))) = timeout_at(deadline, inputs.recv()).await else { return };
+        robots[index].take(input);
+    }
+}
