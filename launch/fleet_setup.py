@@ -1,0 +1,206 @@
+"""What fleet.launch.py, sim.launch.py and gazebo.launch.py start, as plain data.
+
+Nothing here needs the `launch` package, so it is tested wherever the nodes run.
+"""
+
+import json
+import shlex
+import subprocess
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ament_index_python import get_package_prefix, get_package_share_path
+
+PACKAGE = "aa_sipp_fleet"
+CONFIG = get_package_share_path(PACKAGE) / "config"
+SCENARIOS = {"lab": (CONFIG / "lab" / "map.yaml", CONFIG / "lab" / "fleet.yaml")} | {
+    name: (CONFIG / "scenarios" / f"{name}.yaml", CONFIG / "scenarios" / f"{name}_fleet.yaml")
+    for name in ("door", "room", "warehouse")
+}
+
+# Each launch argument's default and description.
+_COMMON = {
+    "params_file": ("", "Parameters for any of the nodes, laid over config/driving.yaml"),
+    "keepout_mask": ("", "A keep-out mask in map_server's format"),
+    "send_goals": ("true", "Send the fleet file's goals once every robot has a pose"),
+}
+_SIMULATED = {
+    "scenario": ("lab", f"A shipped map and fleet: {', '.join(SCENARIOS)}"),
+    "map": ("", "A map file to use instead of the scenario's"),
+    "fleet": ("", "A fleet file to use instead of the scenario's"),
+} | _COMMON
+FLEET_ARGUMENTS = {
+    "fleet": ("", "The fleet file: the robots and their goals"),
+    "map": ("", "A map file to publish; leave it out if a map server runs"),
+    "followers": ("true", "Start the followers here; false if they run on the robots"),
+    "namespace": ("", "The namespace of the planner and of all robots"),
+    "use_sim_time": ("false", "Follow /clock"),
+} | _COMMON
+SIM_ARGUMENTS = _SIMULATED | {
+    "namespace": FLEET_ARGUMENTS["namespace"],
+    "real_time_factor": ("1.0", "Simulated seconds in a real second, at most"),
+    "delay_seed": ("0", "Seeds random slowdowns and stalls; 0 for none"),
+}
+GAZEBO_ARGUMENTS = _SIMULATED | {
+    "headless": ("false", "Run Gazebo without its window"),
+    "rviz": ("true", "Start RViz"),
+    "world_options": ("", "More options for aa-sipp world, such as --unknown-is-free"),
+}
+
+# A simulator decides these, whatever a parameter file says for the real robots.
+_SIMULATED_FOLLOWER = {
+    "back_end": "cmd_vel",
+    "stamped_cmd_vel": False,
+    "pose_source": "odometry",
+    "pose_topic": "ground_truth",
+    "map_frame": "map",
+}
+
+Arguments = Mapping[str, str]
+
+
+class SetupError(Exception):
+    """A launch argument, or a file that one names, cannot be used."""
+
+
+@dataclass(frozen=True)
+class Program:
+    """One node. `parameters` override `parameter_files`, and a later file an earlier one."""
+
+    executable: str
+    name: str
+    namespace: str = "/"
+    parameter_files: list[str] = field(default_factory=list)
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    arguments: list[str] = field(default_factory=list)
+    package: str = PACKAGE
+    respawn: bool = False
+    """Start it again if it dies."""
+    required: bool = False
+    """End the launch if it ends."""
+
+
+def fleet(arguments: Arguments, follower_overrides: Mapping[str, object] = {}) -> list[Program]:
+    """The planner, the publisher of the files, and a follower for each robot."""
+    fleet_file = _file(arguments, "fleet")
+    if not fleet_file:
+        raise SetupError("fleet:=FILE is needed: it names the robots")
+    robots = json.loads(_aa_sipp("robots", "--fleet", fleet_file))
+    namespace, files = _namespace(arguments), _parameter_files(arguments)
+    clock = {"use_sim_time": _flag(arguments, "use_sim_time")}
+    published = {name: _file(arguments, name) for name in ("map", "keepout_mask")}
+    published["fleet"] = fleet_file if _flag(arguments, "send_goals") else ""
+    mask = {"wait_for_keepout_mask": True} if published["keepout_mask"] else {}
+    programs = [
+        Program("planner_node", "planner", namespace, files, clock | mask, required=True),
+    ]
+    if given := {name: path for name, path in published.items() if path}:
+        parameters = {**given, **clock, "wait_for_followers": True}
+        programs.append(
+            Program("file_publisher", "file_publisher", namespace, [], parameters, required=True)
+        )
+    for robot in robots if _flag(arguments, "followers") else []:
+        # Quoted here because ROS reads a name such as N or 1e3 as a boolean or a number.
+        name = json.dumps(robot["name"], ensure_ascii=False)
+        size = {"radius": robot["radius"]} if robot["radius"] else {}
+        follower = Program(
+            "follower_node",
+            "follower",
+            f"{namespace.rstrip('/')}/{robot['namespace']}",
+            parameter_files=files,
+            parameters={**size, **clock, **follower_overrides},
+            arguments=["--ros-args", "-p", f"follower:robot:={name}", "--"],
+            respawn=True,
+        )
+        programs.append(follower)
+    return programs
+
+
+def sim(arguments: Arguments) -> list[Program]:
+    """The fleet on the kinematic simulator."""
+    arguments = _simulated(arguments)
+    parameters = {
+        "fleet": _file(arguments, "fleet"),
+        "real_time_factor": _number(arguments, "real_time_factor", float),
+        "delay_seed": _number(arguments, "delay_seed", int),
+        "stamped_cmd_vel": False,
+    }
+    namespace, files = _namespace(arguments), _parameter_files(arguments)
+    simulator = Program("sim_node", "sim", namespace, files, parameters, required=True)
+    return [*fleet(arguments, _SIMULATED_FOLLOWER), simulator]
+
+
+def gazebo(arguments: Arguments, folder: Path) -> tuple[str, list[Program]]:
+    """Writes the world into `folder`. Returns the arguments of `gz sim`, and the nodes."""
+    arguments = _simulated(arguments)
+    programs = fleet(arguments, _SIMULATED_FOLLOWER)
+    files = ["--map", _file(arguments, "map"), "--fleet", _file(arguments, "fleet")]
+    _aa_sipp("world", *files, "--output", str(folder), *arguments["world_options"].split())
+    config = {"config_file": str(folder / "bridge.yaml")}
+    programs.append(Program("parameter_bridge", "bridge", "/", [], config, package="ros_gz_bridge"))
+    if _flag(arguments, "rviz"):
+        view = ["-d", str(folder / "fleet.rviz")]
+        programs.append(Program("rviz2", "rviz", "/", [], {"use_sim_time": True}, view, "rviz2"))
+    server_only = ["-s"] if _flag(arguments, "headless") else []
+    # ros_gz_sim hands these to a shell.
+    return shlex.join(["-r", *server_only, str(folder / "world.sdf")]), programs
+
+
+def _simulated(arguments: Arguments) -> Arguments:
+    if arguments["scenario"] not in SCENARIOS:
+        raise SetupError(f"scenario:={arguments['scenario']} is not one of {', '.join(SCENARIOS)}")
+    if arguments["map"] and not arguments["fleet"]:
+        raise SetupError("map:= needs fleet:= too, with starts and goals on that map")
+    map_file, fleet_file = SCENARIOS[arguments["scenario"]]
+    return {
+        "namespace": "",
+        **arguments,
+        "map": arguments["map"] or str(map_file),
+        "fleet": arguments["fleet"] or str(fleet_file),
+        "followers": "true",
+        "use_sim_time": "true",
+    }
+
+
+def _aa_sipp(*words: str) -> str:
+    program = Path(get_package_prefix(PACKAGE), "lib", PACKAGE, "aa-sipp")
+    done = subprocess.run([program, *words], capture_output=True, encoding="utf-8", check=False)
+    if done.returncode != 0:
+        raise SetupError(done.stderr.strip())
+    return done.stdout
+
+
+def _namespace(arguments: Arguments) -> str:
+    return "/" + arguments["namespace"].strip("/")
+
+
+def _parameter_files(arguments: Arguments) -> list[str]:
+    return [
+        path for path in (str(CONFIG / "driving.yaml"), _file(arguments, "params_file")) if path
+    ]
+
+
+def _file(arguments: Arguments, name: str) -> str:
+    """An absolute path, or "" for none. The shell leaves the ~ of `map:=~/lab.yaml` alone."""
+    if not arguments[name]:
+        return ""
+    path = Path(arguments[name]).expanduser().absolute()
+    if not path.is_file():
+        raise SetupError(f"{name}:={arguments[name]} is not a file")
+    return str(path)
+
+
+def _flag(arguments: Arguments, name: str) -> bool:
+    text = arguments[name].lower()
+    if text not in ("true", "1", "false", "0"):
+        raise SetupError(f"{name}:={arguments[name]} must be true or false")
+    return text in ("true", "1")
+
+
+def _number(arguments: Arguments, name: str, kind: type[float] | type[int]) -> float:
+    try:
+        return kind(arguments[name])
+    except ValueError:
+        expected = "a whole number" if kind is int else "a number"
+        raise SetupError(f"{name}:={arguments[name]} must be {expected}") from None
