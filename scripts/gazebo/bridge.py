@@ -1,0 +1,170 @@
+"""Runs a folder made by `aa-sipp world` in Gazebo Classic, and bridges it to ROS 2.
+
+Topics, frames and wheel sizes come from the folder's world.sdf and bridge.yaml, as they do for
+Harmonic and ros_gz_bridge. `<robot>/speed_factor` is an addition that slows or holds a robot.
+"""
+
+import argparse
+import contextlib
+import math
+import time
+from pathlib import Path
+from xml.etree import ElementTree
+
+import rclpy
+import yaml
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import TransformStamped, Twist
+from nav_msgs.msg import Odometry
+from physics import Body, Physics
+from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Float64
+from tf2_msgs.msg import TFMessage
+
+ROUND = 0.05
+"""Simulated seconds between two exchanges of poses and commands."""
+PATIENCE = 2.0
+"""Real seconds that the world waits for the overdue command of a moving robot."""
+
+
+class OdometryTopic:
+    """Publishes planar odometry between two fixed frames."""
+
+    def __init__(self, node: Node, topic: str, frame: str, child: str) -> None:
+        self.publisher = node.create_publisher(Odometry, topic, 10)
+        self.message = Odometry(child_frame_id=child)
+        self.message.header.frame_id = frame
+        self.transform = TransformStamped(header=self.message.header, child_frame_id=child)
+        self.transform.transform.rotation = self.message.pose.pose.orientation
+
+    def publish(self, stamp: Time, body: Body) -> None:
+        """Also brings `transform` up to date, which shares the header and the orientation."""
+        self.message.header.stamp = stamp
+        pose, twist = self.message.pose.pose, self.message.twist.twist
+        pose.position.x, pose.position.y = body.x, body.y
+        pose.orientation.z, pose.orientation.w = math.sin(body.yaw / 2), math.cos(body.yaw / 2)
+        twist.linear.x, twist.angular.z = body.speed, body.turn_rate
+        translation = self.transform.transform.translation
+        translation.x, translation.y = body.x, body.y
+        if self.publisher.get_subscription_count():
+            self.publisher.publish(self.message)
+
+
+class Robot:
+    """One robot's topics. Like Harmonic's DiffDrive, it keeps its last command for ever."""
+
+    def __init__(self, node: Node, model: dict[str, str], ros_topics: dict[str, str]) -> None:
+        self.command = (0.0, 0.0)
+        self.factor = 1.0
+        self.rounds_unanswered = 0
+        self.is_waited_for = False
+        self.separation = float(model["DiffDrive.wheel_separation"])
+        self.reckoned = Body(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+        self.truth = OdometryTopic(
+            node,
+            ros_topics[model["OdometryPublisher.odom_topic"]],
+            model["OdometryPublisher.odom_frame"],
+            model["OdometryPublisher.robot_base_frame"],
+        )
+        self.odometry = OdometryTopic(
+            node,
+            ros_topics[model["DiffDrive.odom_topic"]],
+            model["DiffDrive.frame_id"],
+            model["DiffDrive.child_frame_id"],
+        )
+        commands = ros_topics[model["DiffDrive.topic"]]
+        node.create_subscription(Twist, commands, self.on_command, 1)
+        factors = commands.removesuffix("cmd_vel") + "speed_factor"
+        node.create_subscription(Float64, factors, self.on_factor, 1)
+
+    def on_command(self, twist: Twist) -> None:
+        if math.isfinite(twist.linear.x) and math.isfinite(twist.angular.z):
+            self.command = (twist.linear.x, twist.angular.z)
+            self.rounds_unanswered = 0
+            self.is_waited_for = any(self.command)
+
+    def on_factor(self, factor: Float64) -> None:
+        if 0.0 <= factor.data <= 1.0:
+            self.factor = factor.data
+
+    def is_overdue(self) -> bool:
+        return self.is_waited_for and self.rounds_unanswered > 1
+
+    def wheel_command(self) -> tuple[float, float]:
+        return self.command[0] * self.factor, self.command[1] * self.factor
+
+    def publish(self, stamp: Time, body: Body) -> None:
+        before = self.reckoned
+        left, right = body.left - before.left, body.right - before.right
+        distance, turn = (left + right) / 2, (right - left) / self.separation
+        self.reckoned = body._replace(
+            x=before.x + distance * math.cos(before.yaw + turn / 2),
+            y=before.y + distance * math.sin(before.yaw + turn / 2),
+            yaw=before.yaw + turn,
+        )
+        self.truth.publish(stamp, body)
+        self.odometry.publish(stamp, self.reckoned)
+        self.rounds_unanswered += 1
+
+
+def plugin_settings(world: Path) -> dict[str, dict[str, str]]:
+    """For each command topic, its model's plugin settings as {"Class.tag": text}."""
+    models = (
+        {
+            f"{plugin.attrib['name'].split('::')[-1]}.{setting.tag}": setting.text or ""
+            for plugin in model.iter("plugin")
+            for setting in plugin
+        }
+        for model in ElementTree.parse(world).iter("model")
+    )
+    return {model["DiffDrive.topic"]: model for model in models if model}
+
+
+def run(node: Node, physics: Physics, folder: Path, real_time_factor: float) -> None:
+    entries = yaml.safe_load((folder / "bridge.yaml").read_text())
+    ros_topics = {entry["gz_topic_name"]: entry["ros_topic_name"] for entry in entries}
+    models = plugin_settings(folder / "world.sdf")
+    robots = [Robot(node, models[topic], ros_topics) for topic in physics.command_topics]
+    clock = node.create_publisher(Clock, ros_topics["/clock"], 10)
+    tf = node.create_publisher(TFMessage, ros_topics["/tf"], 100)
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    while rclpy.ok():
+        began = time.monotonic()
+        seconds, nanoseconds = divmod(round(physics.time * 1e9), 10**9)
+        stamp = Time(sec=seconds, nanosec=nanoseconds)
+        for robot, body in zip(robots, physics.bodies, strict=True):
+            robot.publish(stamp, body)
+        tf.publish(TFMessage(transforms=[robot.truth.transform for robot in robots]))
+        clock.publish(Clock(clock=stamp))
+        executor.spin_once(timeout_sec=0)
+        while True:
+            overdue = [robot for robot in robots if robot.is_overdue()]
+            left = began + (PATIENCE if overdue else ROUND / real_time_factor) - time.monotonic()
+            if left <= 0:
+                break
+            executor.spin_once(timeout_sec=left)
+        for robot in overdue:
+            robot.is_waited_for = False
+        physics.step(ROUND, [robot.wheel_command() for robot in robots])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--real-time-factor", type=float, default=1.0, help="the most to run at")
+    arguments = parser.parse_args()
+    if not arguments.real_time_factor > 0:
+        parser.error("--real-time-factor must be above 0")
+    rclpy.init(args=[])
+    with (
+        contextlib.closing(Physics(arguments.folder / "world.sdf")) as physics,
+        contextlib.suppress(KeyboardInterrupt, ExternalShutdownException),
+    ):
+        run(Node("gazebo_classic"), physics, arguments.folder, arguments.real_time_factor)
+
+
+if __name__ == "__main__":
+    main()
