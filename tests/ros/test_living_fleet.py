@@ -68,21 +68,23 @@ def test_a_removed_robot_frees_its_place_and_may_return(ros, frozen_planner):
     assert fleet.plan(goal("parked", (1, 1), (2, 2))).solved
 
 
-def test_an_idle_robot_steps_aside_and_returns_unless_it_is_pinned(ros, frozen_planner):
+def test_an_idle_robot_steps_aside_and_returns_unless_it_is_pinned(ros, planner):
     corridor = room(10, 2, (0, 1, 5, 2), (6, 1, 10, 2))
-    fleet = frozen_planner(corridor, robot_radius=0.45, cell_size=1, time_limit=2)
-    through = goal("a", (0.5, 0.5), (9.5, 0.5))
-    fleet.plan(goal("idle", (4.5, 0.5), (4.5, 0.5)))
+    fleet = planner(corridor, robot_radius=0.4, safety_margin=0.1, report_timeout=3, time_limit=2)
+    stand(ros, "a", 0.5, 0.5)
+    stand(ros, "idle", 4.5, 0.5)
+    fleet.wait_until(RobotState.IDLE, "a", "idle")
+    through = goal("a", None, (9.5, 0.5))
     assert fleet.command("pin", "idle").success
-    ros.wait_for(lambda: any(robot.pinned for robot in fleet.robots().values()), "the pin to show")
+    ros.wait_for(lambda: fleet.robots()["idle"].pinned, "the pin to show")
     assert not fleet.plan(through).solved
 
     assert fleet.command("unpin", "idle").success
     plan = fleet.plan(through)
+    assert plan.solved
     [aside] = fleet.answer("").robots
-    assert plan.solved and aside.name == "idle"
-    assert track(aside.path)[-1, 1:].tolist() == [4.5, 0.5]
-    assert_safe([*plan.robots, aside], corridor)
+    assert aside.name == "idle" and track(aside.path)[-1, 1:].tolist() == [4.5, 0.5]
+    assert_safe([*plan.robots, aside], corridor, margin=0.1)
 
 
 def test_a_cancelled_robot_stops_short_of_its_goal(ros, frozen_planner):
