@@ -1,0 +1,94 @@
+//! `aa-sipp simulate`.
+
+use super::console::{say, warn};
+use super::files::{MapArgs, check_output};
+use super::table::{aligned, printable};
+use super::{Outcome, Verdict};
+use crate::execution::{Conditions, simulate};
+use crate::formats::{read_plan, write_plan};
+use crate::model::{Plan, RobotPlan, Status};
+use crate::verify::{least_clearance, verify};
+use std::path::PathBuf;
+
+/// Larger fleets get no table, and no more robots than this are listed as stuck.
+const MOST_ROWS: usize = 20;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    map: MapArgs,
+    /// The plan to drive
+    #[arg(long, value_name = "PLAN.json")]
+    plan: PathBuf,
+    /// Slow and stall the robots at random, from this seed [default: no delays]
+    #[arg(long, value_name = "N")]
+    delay_seed: Option<u64>,
+    /// Let each robot heed only its own timetable, to see what grants prevent
+    #[arg(long)]
+    no_grants: bool,
+    /// Where to write the poses that the robots took, in the form of a plan
+    #[arg(long, short, value_name = "TRACE.json")]
+    output: Option<PathBuf>,
+}
+
+pub(super) fn run(args: &Args) -> Outcome {
+    if let Some(output) = &args.output {
+        let inputs = [&args.map.map, &args.plan].into_iter().chain(&args.map.blocking.keepout);
+        check_output(output, inputs)?;
+    }
+    let (plan, map) = (read_plan(&args.plan)?, args.map.load()?.map);
+    if let Err(violations) = verify(&map, &plan) {
+        say(format!("the plan is unsafe on this map, and was not driven: {violations}"));
+        return Ok(Verdict::Failure);
+    }
+    if plan.safety_margin == 0.0 {
+        warn(&["the plan has no safety margin, so only robots as exact as these can drive it".into()]);
+    }
+    let conditions =
+        Conditions { delay_seed: args.delay_seed, grants: !args.no_grants, ..Conditions::default() };
+    let trace = simulate(&map, &plan, conditions)?;
+    if let Some(output) = &args.output {
+        write_plan(output, &trace)?;
+    }
+
+    report_arrivals(&plan, &trace);
+    let clearance = least_clearance(&map, &trace);
+    let contact = verify(&map, &trace);
+    for approach in clearance.robots.iter().chain(&clearance.walls) {
+        let other = approach.other.as_ref().map_or("a wall".to_owned(), |name| format!("{name:?}"));
+        // Touching may come out a rounding error below zero.
+        let gap = if contact.is_ok() { approach.gap.max(0.0) } else { approach.gap };
+        say(format!("least clearance: {gap:.3} m from {:?} to {other} at t = {:.2} s", approach.robot, approach.t));
+    }
+    match &contact {
+        Ok(()) => say("no contact"),
+        Err(violations) => say(format!("contact: {violations}")),
+    }
+    Ok(Verdict::success_if(contact.is_ok() && trace.solved()))
+}
+
+fn report_arrivals(plan: &Plan, trace: &Plan) {
+    let arrival = |entry: &RobotPlan| entry.trajectory.last().t;
+    let (arrived, others): (Vec<_>, Vec<_>) =
+        plan.robots.iter().zip(&trace.robots).partition(|(_, driven)| driven.status == Status::Planned);
+    if (1..=MOST_ROWS).contains(&arrived.len()) {
+        let mut rows = vec![["robot", "planned s", "arrived s", "lost s"].map(str::to_owned).to_vec()];
+        for (planned, driven) in &arrived {
+            let times = [arrival(planned), arrival(driven), arrival(driven) - arrival(planned)];
+            let name = printable(&planned.robot.name);
+            rows.push([name].into_iter().chain(times.map(|time| format!("{time:.2}"))).collect());
+        }
+        aligned(&rows, 1).iter().for_each(|cells| say(cells.join("  ")));
+        say("");
+    }
+    for (_, driven) in others.iter().take(MOST_ROWS) {
+        say(printable(&format!("{}: {}: {}", driven.robot.name, driven.status.name(), driven.message)));
+    }
+    let lost = arrived.iter().fold(0.0, |sum, (planned, driven)| sum + arrival(driven) - arrival(planned));
+    say(format!("{} of {} robots arrived", arrived.len(), plan.robots.len()));
+    say(format!(
+        "time lost: {lost:.2} s in all; the last robot stopped at {:.2} s, planned {:.2} s",
+        trace.makespan(),
+        plan.makespan()
+    ));
+}
