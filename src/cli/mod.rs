@@ -4,6 +4,7 @@ mod console;
 mod files;
 mod render;
 mod robots;
+mod simulate;
 mod table;
 mod verify;
 mod world;
@@ -26,6 +27,8 @@ enum Command {
     World(world::Args),
     /// List a fleet file's robots and their ROS namespaces as JSON
     Robots(robots::Args),
+    /// Drive a plan with simulated robots, on time or late
+    Simulate(simulate::Args),
 }
 
 const EXIT_STATUS: &str =
@@ -56,6 +59,7 @@ pub fn main() -> ExitCode {
         Command::Render(args) => render::run(&args),
         Command::World(args) => world::run(&args),
         Command::Robots(args) => robots::run(&args),
+        Command::Simulate(args) => simulate::run(&args),
     };
     match outcome {
         Ok(Verdict::Success) => ExitCode::SUCCESS,

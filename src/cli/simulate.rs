@@ -42,10 +42,15 @@ pub(super) fn run(args: &Args) -> Outcome {
         return Ok(Verdict::Failure);
     }
     if plan.safety_margin == 0.0 {
-        warn(&["the plan has no safety margin, so only robots as exact as these can drive it".into()]);
+        warn(&[
+            "the plan has no safety margin, so only robots as exact as these can drive it".into()
+        ]);
     }
-    let conditions =
-        Conditions { delay_seed: args.delay_seed, grants: !args.no_grants, ..Conditions::default() };
+    let conditions = Conditions {
+        delay_seed: args.delay_seed,
+        grants: !args.no_grants,
+        ..Conditions::default()
+    };
     let trace = simulate(&map, &plan, conditions)?;
     if let Some(output) = &args.output {
         write_plan(output, &trace)?;
@@ -58,7 +63,10 @@ pub(super) fn run(args: &Args) -> Outcome {
         let other = approach.other.as_ref().map_or("a wall".to_owned(), |name| format!("{name:?}"));
         // Touching may come out a rounding error below zero.
         let gap = if contact.is_ok() { approach.gap.max(0.0) } else { approach.gap };
-        say(format!("least clearance: {gap:.3} m from {:?} to {other} at t = {:.2} s", approach.robot, approach.t));
+        say(format!(
+            "least clearance: {gap:.3} m from {:?} to {other} at t = {:.2} s",
+            approach.robot, approach.t
+        ));
     }
     match &contact {
         Ok(()) => say("no contact"),
@@ -69,10 +77,14 @@ pub(super) fn run(args: &Args) -> Outcome {
 
 fn report_arrivals(plan: &Plan, trace: &Plan) {
     let arrival = |entry: &RobotPlan| entry.trajectory.last().t;
-    let (arrived, others): (Vec<_>, Vec<_>) =
-        plan.robots.iter().zip(&trace.robots).partition(|(_, driven)| driven.status == Status::Planned);
+    let (arrived, others): (Vec<_>, Vec<_>) = plan
+        .robots
+        .iter()
+        .zip(&trace.robots)
+        .partition(|(_, driven)| driven.status == Status::Planned);
     if (1..=MOST_ROWS).contains(&arrived.len()) {
-        let mut rows = vec![["robot", "planned s", "arrived s", "lost s"].map(str::to_owned).to_vec()];
+        let mut rows =
+            vec![["robot", "planned s", "arrived s", "lost s"].map(str::to_owned).to_vec()];
         for (planned, driven) in &arrived {
             let times = [arrival(planned), arrival(driven), arrival(driven) - arrival(planned)];
             let name = printable(&planned.robot.name);
@@ -82,9 +94,15 @@ fn report_arrivals(plan: &Plan, trace: &Plan) {
         say("");
     }
     for (_, driven) in others.iter().take(MOST_ROWS) {
-        say(printable(&format!("{}: {}: {}", driven.robot.name, driven.status.name(), driven.message)));
+        say(printable(&format!(
+            "{}: {}: {}",
+            driven.robot.name,
+            driven.status.name(),
+            driven.message
+        )));
     }
-    let lost = arrived.iter().fold(0.0, |sum, (planned, driven)| sum + arrival(driven) - arrival(planned));
+    let lost =
+        arrived.iter().fold(0.0, |sum, (planned, driven)| sum + arrival(driven) - arrival(planned));
     say(format!("{} of {} robots arrived", arrived.len(), plan.robots.len()));
     say(format!(
         "time lost: {lost:.2} s in all; the last robot stopped at {:.2} s, planned {:.2} s",

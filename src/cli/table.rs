@@ -49,7 +49,7 @@ fn row(entry: &RobotPlan) -> Vec<String> {
 }
 
 /// Users' text with its control characters spelled out, so that it cannot steer the terminal.
-fn printable(text: &str) -> String {
+pub(super) fn printable(text: &str) -> String {
     text.chars()
         .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
         .collect()

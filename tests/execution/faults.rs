@@ -105,6 +105,21 @@ fn a_restarted_planner_resumes_nothing_and_takes_new_goals() {
 }
 
 #[test]
+fn a_robot_that_is_lost_before_it_has_stopped_for_a_new_planner_is_given_room() {
+    let mut lab = crossing();
+    lab.run_until(20.0, |lab| lab.position("a").x > 3.9);
+    lab.restart_planner();
+    lab.run(0.05);
+    lab.robot("a").follower = None;
+    lab.run(2.0);
+    lab.send(&GOALS[1..]);
+    lab.run(20.0);
+    assert_eq!(lab.state("b").waiting_for.as_deref(), Some("a"));
+    lab.restart_follower("a");
+    lab.finish_at(&GOALS[1..]);
+}
+
+#[test]
 fn a_restarted_follower_stops_and_is_replanned() {
     let mut lab = crossing();
     lab.restart_follower("a");

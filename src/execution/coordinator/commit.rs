@@ -107,6 +107,7 @@ impl Coordinator {
             let start = planned.trajectory.first();
             (member.origin, member.moved_at) =
                 (Pose { position: start.position, yaw: start.yaw }, self.now);
+            member.is_inherited = false;
             if member.link.is_some() {
                 member.stop("it was given a new start", self.now);
             }

@@ -61,6 +61,8 @@ pub(super) struct Member {
 
     pub link: Option<Link>,
     pub revision: u64,
+    /// It joined with a grant of an earlier planner, and has not come to rest since.
+    pub is_inherited: bool,
     /// Since when, and why, it has been told to stop and has not confirmed.
     pub stopping: Option<(f64, &'static str)>,
     /// When it last moved or had no reason to.
@@ -89,6 +91,7 @@ impl Member {
             not_before: now,
             link: None,
             revision: 1,
+            is_inherited: false,
             stopping: None,
             moved_at: now,
             moved_yaw: origin.yaw,

@@ -47,12 +47,9 @@ impl Obstacles {
         for (index, obstacle) in self.all.iter().enumerate() {
             let (reach, cause) = (obstacle.radius + obstacle.margin, Wait::Obstacle(index));
             let motions = self.motions(obstacle, now, now + lookahead + ALLOWANCE);
-            hazards.extend(motions.iter().map(|m| Hazard {
-                from: m.from,
-                to: m.to(),
-                reach,
-                cause,
-            }));
+            hazards.extend(
+                motions.iter().map(|m| Hazard { to: m.to(), ..Hazard::at(m.from, reach, cause) }),
+            );
         }
         hazards
     }

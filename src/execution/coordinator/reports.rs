@@ -65,6 +65,7 @@ impl Coordinator {
         let default = &self.settings.default_robot;
         let radius = report.radius.unwrap_or(default.radius);
         let robot = self.enrol(Robot { name: report.robot.clone(), radius, ..*default }, pose);
+        self.members[robot].is_inherited = report.epoch != 0 && report.epoch != self.epoch;
         self.make_room_for(robot);
         Some(robot)
     }
@@ -120,7 +121,7 @@ impl Coordinator {
     /// A robot that was told to stop is at rest at `pose`: its route starts again from there.
     fn settle(&mut self, robot: usize, pose: Pose) {
         let (member, route) = (&mut self.members[robot], &self.traffic.routes()[robot]);
-        member.stopping = None;
+        (member.stopping, member.is_inherited) = (None, false);
         member.revision += 1;
         member.moved_at = self.now;
 

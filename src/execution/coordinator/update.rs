@@ -10,6 +10,8 @@ use crate::geometry::heading;
 const LEAST_LOOKAHEAD: f64 = 1.0;
 /// A stray is given the room that it could cover in this many seconds.
 const STRAY_TIME: f64 = 0.5;
+/// The least speed, in metres per second, that an earlier planner may have granted a robot.
+const UNKNOWN_SPEED: f64 = 2.0;
 
 impl Coordinator {
     /// Grows the grants, and returns one for each follower. Call it 10 to 20 times a second.
@@ -21,6 +23,7 @@ impl Coordinator {
         self.forget_those_who_left();
         self.release_abandoned_routes();
         let mut hazards = self.contain_strays();
+        hazards.extend(self.inherited_grants());
         hazards.extend(self.obstacles.sweeps(self.now, self.settings.lookahead));
         self.traffic.extend_grants(&self.lookaheads(), &hazards, self.now);
         self.look_for_detours();
@@ -51,10 +54,21 @@ impl Coordinator {
                 continue;
             }
             let reach = route.reach + STRAY_TIME * member.robot.max_speed;
-            hazards.push(Hazard { from: place, to: place, reach, cause: Wait::Robot(robot) });
+            hazards.push(Hazard::at(place, reach, Wait::Robot(robot)));
             self.stop_those_bound_for(robot, place, reach);
         }
         hazards
+    }
+
+    /// Wherever the robots may be that have not yet stopped for this run of the planner.
+    fn inherited_grants(&self) -> impl Iterator<Item = Hazard> {
+        let inherited = self.members.iter().enumerate().filter(|(_, member)| member.is_inherited);
+        inherited.map(|(robot, member)| {
+            let route = &self.traffic.routes()[robot];
+            let speed = member.robot.max_speed.max(UNKNOWN_SPEED);
+            let reach = route.reach + (self.settings.lookahead * speed).max(LEAST_LOOKAHEAD);
+            Hazard { is_vague: true, ..Hazard::at(route.end.position, reach, Wait::Robot(robot)) }
+        })
     }
 
     /// How far ahead each robot may be granted; `None` for one whose grant must not grow.

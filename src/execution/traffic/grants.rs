@@ -33,6 +33,14 @@ pub(in crate::execution) struct Hazard {
     pub to: Point,
     pub reach: f64,
     pub cause: Wait,
+    /// It may be anywhere within its reach, so that no direction is sure to lead away from it.
+    pub is_vague: bool,
+}
+
+impl Hazard {
+    pub fn at(place: Point, reach: f64, cause: Wait) -> Self {
+        Self { from: place, to: place, reach, cause, is_vague: false }
+    }
 }
 
 /// How far a grant can grow, and what ends it.
@@ -131,6 +139,9 @@ impl Traffic {
         let Some(start) = window.first().map(|leg| leg.from) else { return };
         let covers = |h: &Hazard| distance_to_segment(start, h.from, h.to) < reach + h.reach;
         for hazard in hazards.iter().filter(|hazard| hazard.cause != Wait::Robot(robot)) {
+            if hazard.is_vague && covers(hazard) {
+                limit.lower(Some(self.routes[robot].granted), hazard.cause);
+            }
             let contact = |leg| first_contact(leg, hazard.from, hazard.to, reach + hazard.reach);
             let Some(contact) = window.iter().find_map(contact) else { continue };
             // Stopping in the way of something that moves is worse than driving on.
