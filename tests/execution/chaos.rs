@@ -4,6 +4,7 @@ use crate::lab::Lab;
 use aa_sipp_fleet::execution::{
     Activity, Command, Delays, Event, Goal, Network, Pose, Settings, Trial,
 };
+use aa_sipp_fleet::geometry::{Point, distance_to_segment};
 use aa_sipp_fleet::model::{Options, Place};
 use aa_sipp_fleet::verify::verify;
 use fastrand::Rng;
@@ -30,6 +31,7 @@ fn live_through(seed: u64) {
 
     while lab.now() < TROUBLE {
         lab.run(2.0 * random.f64());
+        assert_grants_are_apart(&lab);
         let robot = random.usize(..goals.len());
         let name = goals[robot].robot.name.clone();
         match random.u8(..40) {
@@ -89,6 +91,26 @@ fn live_through(seed: u64) {
         }
     }
     assert_eq!(unanswered, [""; 0]);
+}
+
+/// Stronger than the absence of contact, which a lucky delay could explain. Robots that were
+/// stopped may rest a tracking error off their paths, so a quarter of the margins is let off.
+fn assert_grants_are_apart(lab: &Lab) {
+    let states = lab.states();
+    let to_path = |point: Point, path: &[Point]| {
+        let legs = path.windows(2).map(|leg| distance_to_segment(point, leg[0], leg[1]));
+        legs.fold((point - path[0]).norm(), f64::min)
+    };
+    for (a, b) in states.iter().flat_map(|a| states.iter().map(move |b| (a, b))) {
+        let needed = a.radius + b.radius + 1.5 * lab.settings.options.safety_margin;
+        let samples = a
+            .granted
+            .windows(2)
+            .flat_map(|leg| (0..=10).map(|k| leg[0] + (leg[1] - leg[0]) * f64::from(k) / 10.0));
+        let is_apart =
+            samples.chain([a.granted[0]]).all(|point| to_path(point, &b.granted) > needed);
+        assert!(a.name == b.name || is_apart, "at {} s: {a:?} and {b:?}", lab.now());
+    }
 }
 
 fn revive(lab: &mut Lab) {

@@ -197,8 +197,10 @@ impl Lab {
 
     fn follower(&mut self, robot: &Robot) -> Follower {
         self.serial += 1;
+        let max_turn_rate = robot.max_turn_rate.unwrap();
+        let limits = Limits { max_speed: robot.max_speed, max_turn_rate, ..Limits::default() };
         let settings =
-            FollowerSettings { radius: Some(robot.radius), ..FollowerSettings::default() };
+            FollowerSettings { radius: Some(robot.radius), limits, ..Default::default() };
         Follower::new(&robot.name, settings, self.serial).unwrap()
     }
 

@@ -138,7 +138,7 @@ impl Coordinator {
         }
         let earliest =
             plan.robots.iter().map(|entry| entry.trajectory.first().t).fold(0.0, f64::min);
-        self.traffic.find_tight_pairs(start + earliest);
+        self.traffic.find_tight_pairs(start + earliest, true);
         self.traffic.ignores_robots = !grants;
     }
 

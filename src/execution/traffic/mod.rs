@@ -139,9 +139,9 @@ impl Traffic {
         tight.map_or(self.spacing(a, b), |least| (least - 0.2 * TOLERANCE).max(0.0))
     }
 
-    /// The distance that two robots keep in a gridlock.
+    /// The distance that two robots keep in a gridlock. Squeezing twice gains nothing.
     fn squeezed(&self, a: usize, b: usize) -> f64 {
-        (self.planned_spacing(a, b) - self.squeeze()).max(TOLERANCE)
+        (self.spacing(a, b) - self.squeeze()).min(self.planned_spacing(a, b)).max(TOLERANCE)
     }
 
     fn squeeze(&self) -> f64 {

@@ -92,7 +92,10 @@ impl Traffic {
 
     /// Finds the pairs whose timetables, from `start` on, come closer than their margins: robots
     /// that started so, and may leave as long as they get no closer.
-    pub fn find_tight_pairs(&mut self, start: f64) {
+    ///
+    /// Unless the timetables are `verified` together, one may still lead through a robot that is
+    /// about to be replanned. Then no pair is allowed closer than it already is or was allowed.
+    pub fn find_tight_pairs(&mut self, start: f64, verified: bool) {
         let timetables: Vec<(Bounds, Vec<Motion>)> = (self.routes.iter())
             .map(|route| {
                 let waypoints = route.timetable(start);
@@ -108,12 +111,18 @@ impl Traffic {
                 )
             })
             .collect();
-        self.tight.clear();
+        let before = std::mem::take(&mut self.tight);
         for (a, (a_bounds, a_motions)) in timetables.iter().enumerate() {
             for (b, (b_bounds, b_motions)) in timetables.iter().enumerate().skip(a + 1) {
                 let reach = self.routes[a].reach + self.routes[b].reach;
                 if a_bounds.is_near(b_bounds, reach) {
-                    let least = least_distance(a_motions, b_motions);
+                    let present = (a_motions[0].from - b_motions[0].from).norm();
+                    let allowed = before.get(&(a, b)).map_or(present, |&least| present.min(least));
+                    let floor = if verified { 0.0 } else { allowed };
+                    if floor >= reach {
+                        continue;
+                    }
+                    let least = least_distance(a_motions, b_motions).max(floor);
                     if least < reach - 0.2 * TOLERANCE {
                         self.tight.insert((a, b), least);
                     }

@@ -129,7 +129,7 @@ impl Job {
             plan.robots.push(entry);
         }
         if self.driving && !changed.is_empty() {
-            self.traffic.find_tight_pairs(self.handover);
+            self.traffic.find_tight_pairs(self.handover, false);
         }
         plan.obstacles.truncate(self.obstacles.len());
         plan.notes.append(&mut self.notes);
