@@ -8,7 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import IO, Any, TypeVar
+from typing import IO, TYPE_CHECKING, Any, TypeVar
 
 import rclpy
 import yaml
@@ -16,6 +16,9 @@ from ament_index_python import get_package_prefix
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
+
+if TYPE_CHECKING:
+    from fleet_setup import Program
 
 PREFIX = Path(get_package_prefix("aa_sipp_fleet"))
 PROGRAMS = PREFIX / "lib" / "aa_sipp_fleet"
@@ -135,6 +138,13 @@ class Session:
             file.write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}, width=10**6))
             command += ["--params-file", file]
         return self.run(*command)
+
+    def start_program(self, program: "Program") -> Process:
+        """Starts a node as launch/fleet_setup.py describes it."""
+        files = [word for file in program.parameter_files for word in ("--params-file", file)]
+        words = [*program.arguments, "--ros-args", *files]
+        namespace = program.namespace.removeprefix("/")
+        return self.start(program.executable, *words, namespace=namespace, **program.parameters)
 
     def subscribe(self, kind: type[T], topic: str, qos: QoSProfile = RELIABLE) -> list[T]:
         """A list to which every message on `topic` is added."""

@@ -6,7 +6,6 @@ import pytest
 from fleet_client import goal
 from plan_checks import assert_solves, room, track
 
-
 HALL = room(12, 12)
 
 
