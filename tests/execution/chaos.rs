@@ -96,7 +96,9 @@ fn live_through(seed: u64) {
 /// Stronger than the absence of contact, which a lucky delay could explain. Robots that were
 /// stopped may rest a tracking error off their paths, so a quarter of the margins is let off.
 fn assert_grants_are_apart(lab: &Lab) {
-    let states = lab.states();
+    let mut states = lab.states();
+    // A new planner holds no grant for a robot that it has only just heard of.
+    states.retain(|state| state.granted.len() > 1 || !state.request_id.is_empty());
     let to_path = |point: Point, path: &[Point]| {
         let legs = path.windows(2).map(|leg| distance_to_segment(point, leg[0], leg[1]));
         legs.fold((point - path[0]).norm(), f64::min)

@@ -61,7 +61,8 @@ pub(super) struct Member {
 
     pub link: Option<Link>,
     pub revision: u64,
-    /// It joined with a grant of an earlier planner, and has not come to rest since.
+    /// It joined by reporting and has not come to rest since, so it may still be driving a stretch
+    /// that an earlier planner granted.
     pub is_inherited: bool,
     /// Since when, and why, it has been told to stop and has not confirmed.
     pub stopping: Option<(f64, &'static str)>,

@@ -65,7 +65,7 @@ impl Coordinator {
         let default = &self.settings.default_robot;
         let radius = report.radius.unwrap_or(default.radius);
         let robot = self.enrol(Robot { name: report.robot.clone(), radius, ..*default }, pose);
-        self.members[robot].is_inherited = report.epoch != 0 && report.epoch != self.epoch;
+        self.members[robot].is_inherited = true;
         self.make_room_for(robot);
         Some(robot)
     }
