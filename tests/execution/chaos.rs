@@ -1,13 +1,16 @@
-//! Everything at once, from a seed: new goals, commands, restarts and stalls over a bad network.
+//! Everything at once, from a seed: new goals, commands, restarts, shoves, new maps and stalls, over
+//! a bad network.
 
 use crate::lab::Lab;
 use aa_sipp_fleet::execution::{
-    Activity, Command, Delays, Event, Goal, Network, Pose, Settings, Trial,
+    Activity, Command, Delays, Event, Goal, Network, Pose, Settings, SimulatedRobot, Trial,
 };
-use aa_sipp_fleet::geometry::{Point, distance_to_segment};
+use aa_sipp_fleet::geometry::{Point, Vector, distance_to_segment};
+use aa_sipp_fleet::map::OccupancyMap;
 use aa_sipp_fleet::model::{Options, Place};
-use aa_sipp_fleet::verify::verify;
+use aa_sipp_fleet::verify::least_clearance;
 use fastrand::Rng;
+use std::sync::Arc;
 
 const TROUBLE: f64 = 60.0;
 
@@ -16,7 +19,8 @@ fn live_through(seed: u64) {
     let trial = Trial::seeded(seed, random.usize(3..=14)).unwrap();
     let options = Options { threads: 1, time_limit: 2.0, ..trial.options };
     let network = Network { loss: 0.3 * random.f64(), latency: 0.3 * random.f64(), seed };
-    let mut lab = Lab::empty(trial.map, Settings { options, ..Settings::default() }, network);
+    let floor = trial.map;
+    let mut lab = Lab::empty(floor.clone(), Settings { options, ..Settings::default() }, network);
     lab.simulation.planning_time = [0.0, 0.1, 1.0][random.usize(..3)];
     let mut goals = Vec::new();
     for (index, task) in trial.request.tasks.into_iter().enumerate() {
@@ -26,15 +30,16 @@ fn live_through(seed: u64) {
     }
     let all_known = |lab: &Lab| lab.states().len() == lab.simulation.robots.len();
     lab.run_until(10.0, all_known);
+    let mut pushed = Vec::new();
     let mut spare = trial.spare_places;
     let mut unanswered = vec![lab.request(goals.clone())];
 
     while lab.now() < TROUBLE {
         lab.run(2.0 * random.f64());
-        assert_grants_are_apart(&lab);
+        assert_grants_are_apart(&lab, &pushed);
         let robot = random.usize(..goals.len());
         let name = goals[robot].robot.name.clone();
-        match random.u8(..40) {
+        match random.u8(..48) {
             0..20 => {
                 let place = random.usize(..spare.len());
                 let position = std::mem::replace(&mut spare[place], goals[robot].goal.position);
@@ -47,6 +52,16 @@ fn live_through(seed: u64) {
             30..34 => lab.restart_follower(&name),
             34..36 => lab.robot(&name).follower = None,
             36..39 => lab.robot(&name).is_localized ^= true,
+            39..44 => pushed.extend(push(&mut lab, &name, &mut random).then_some(name)),
+            44..47 => {
+                // A crate appears where no robot is near, and stays until the next one does.
+                let place = spare[random.usize(..spare.len())];
+                let is_far =
+                    |robot: &SimulatedRobot| (robot.body.pose().position - place).norm() > 2.0;
+                if lab.simulation.robots.iter().all(is_far) {
+                    lab.set_map(with_crate(&floor, place));
+                }
+            }
             _ => {
                 lab.simulation.robots.iter_mut().for_each(|robot| robot.is_localized = true);
                 revive(&mut lab);
@@ -60,6 +75,7 @@ fn live_through(seed: u64) {
 
     // Once the trouble ends, the fleet comes to rest by itself, and then gets everywhere.
     revive(&mut lab);
+    lab.set_map(floor);
     let now = lab.now();
     lab.coordinator().command(Command::Resume, &[], now).unwrap();
     let is_settled = |lab: &Lab| {
@@ -72,10 +88,12 @@ fn live_through(seed: u64) {
     lab.run_until(300.0, |lab| {
         lab.states().iter().all(|state| state.activity == Activity::Arrived)
     });
+    let margin = lab.settings.options.safety_margin;
     for goal in &goals {
-        assert!((lab.position(&goal.robot.name) - goal.goal.position).norm() < 0.05, "{goal:?}");
+        assert!((lab.position(&goal.robot.name) - goal.goal.position).norm() <= margin, "{goal:?}");
     }
-    verify(&lab.map, &lab.simulation.trace()).unwrap();
+    let clearance = least_clearance(&lab.map, &lab.simulation.trace());
+    assert!(clearance.least() > 0.0, "{clearance:?}");
 
     for event in &lab.events {
         if let Event::Planned { request_id: Some(id), .. }
@@ -95,8 +113,9 @@ fn live_through(seed: u64) {
 
 /// Stronger than the absence of contact, which a lucky delay could explain. Robots that were
 /// stopped may rest a tracking error off their paths, so a quarter of the margins is let off.
-fn assert_grants_are_apart(lab: &Lab) {
+fn assert_grants_are_apart(lab: &Lab, pushed: &[String]) {
     let mut states = lab.states();
+    states.retain(|state| !pushed.contains(&state.name));
     // A new planner holds no grant for a robot that it has only just heard of.
     states.retain(|state| state.granted.len() > 1 || !state.request_id.is_empty());
     let to_path = |point: Point, path: &[Point]| {
@@ -113,6 +132,32 @@ fn assert_grants_are_apart(lab: &Lab) {
             samples.chain([a.granted[0]]).all(|point| to_path(point, &b.granted) > needed);
         assert!(a.name == b.name || is_apart, "at {} s: {a:?} and {b:?}", lab.now());
     }
+}
+
+/// Shoves a robot just past its margin, if nothing is near enough to be touched.
+fn push(lab: &mut Lab, name: &str, random: &mut Rng) -> bool {
+    let (sin, cos) = (6.3 * random.f64()).sin_cos();
+    let Pose { position, yaw } = lab.robot(name).body.pose();
+    let pushed = position + Vector::new(cos, sin) * (lab.settings.options.safety_margin + 0.02);
+    let near = |robot: &&SimulatedRobot| (robot.body.pose().position - pushed).norm() < 1.5;
+    let to_wall = |(column, row)| (Point::new(column as f64, row as f64) * 0.1 - pushed).norm();
+    let inside = [-1.0, 1.0].iter().all(|&side| lab.map.contains(pushed + Vector::repeat(side)));
+    let clear = inside && lab.map.blocked().ones().all(|pixel| to_wall(pixel) > 1.0);
+    let has_room = clear && lab.simulation.robots.iter().filter(near).count() == 1;
+    if has_room {
+        lab.robot(name).body.set_pose(Pose { position: pushed, yaw });
+    }
+    has_room
+}
+
+fn with_crate(floor: &OccupancyMap, place: Point) -> Arc<OccupancyMap> {
+    let blocked = |column: usize, row: usize| {
+        let from_crate = Point::new(column as f64, row as f64) * 0.1 - place;
+        floor.blocked().get(column, row) || from_crate.amax() < 0.25
+    };
+    Arc::new(
+        OccupancyMap::from_fn(floor.width(), floor.height(), 0.1, *floor.frame(), blocked).unwrap(),
+    )
 }
 
 fn revive(lab: &mut Lab) {

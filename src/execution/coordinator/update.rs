@@ -67,7 +67,8 @@ impl Coordinator {
             let route = &self.traffic.routes()[robot];
             let speed = member.robot.max_speed.max(UNKNOWN_SPEED);
             let reach = route.reach + (self.settings.lookahead * speed).max(LEAST_LOOKAHEAD);
-            Hazard { is_vague: true, ..Hazard::at(route.end.position, reach, Wait::Robot(robot)) }
+            let place = route.pose_at(route.granted).position;
+            Hazard { is_vague: true, ..Hazard::at(place, reach, Wait::Robot(robot)) }
         })
     }
 
