@@ -11,6 +11,8 @@ use std::sync::Arc;
 
 /// The least time in seconds between two tries for one robot.
 const RETRY_PERIOD: f64 = 2.0;
+/// A timetable that is published this many seconds after its start says so.
+const NOTICEABLE_LATENESS: f64 = 0.1;
 
 impl Coordinator {
     /// Puts the outcome of a job into effect. If the fleet has outrun it, nothing changes, and
@@ -152,6 +154,10 @@ impl Coordinator {
         request_id: Option<String>,
     ) {
         let start = job.handover + self.origin.unwrap_or(0.0);
+        let late = self.now - job.handover;
+        if !job.driving && late > NOTICEABLE_LATENESS {
+            plan.notes.push(format!("the plan began {late:.2} s ago; raise start_delay"));
+        }
         if request_id.is_some() && robots.len() > job.robots.len() {
             let robots = plan.robots.split_off(job.robots.len());
             let names: Vec<String> =

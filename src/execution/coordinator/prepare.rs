@@ -153,6 +153,7 @@ impl Coordinator {
         let request = self.requests.front()?;
         job.notes.clone_from(&request.notes);
         request.goals.iter().for_each(|goal| self.enter(goal, &mut job));
+        job.is_still = job.obstacles.is_empty() && job.traffic.is_still();
         Some(job)
     }
 
@@ -192,9 +193,7 @@ impl Coordinator {
         if !driving {
             self.traffic.follow_timetable(self.now, self.now);
         }
-        let under_way = |route: &Route| route.progress < route.length;
-        let is_still =
-            self.obstacles.all.is_empty() && !self.traffic.routes().iter().any(under_way);
+        let is_still = self.obstacles.all.is_empty() && self.traffic.is_still();
         // Robots that are being driven would outrun a job that takes its time.
         if purpose != Purpose::Request || (driving && !is_still) {
             options.improve = 0.0;

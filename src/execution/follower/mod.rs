@@ -34,8 +34,8 @@ pub enum Halt {
     /// The planner has taken the path back.
     #[error("the planner has told the robot to stop")]
     Stopped,
-    /// The robot is paused.
-    #[error("the robot is paused")]
+    /// The robot is paused, or its plan has not begun.
+    #[error("the robot is paused, or its plan has not begun")]
     Held,
 }
 

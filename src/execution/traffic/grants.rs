@@ -63,6 +63,7 @@ impl Traffic {
         let (mut window, mut near) = (Vec::new(), Vec::new());
         for (robot, lookahead) in lookaheads.iter().enumerate() {
             let route = &self.routes[robot];
+            let blocker = self.blocker(robot);
             self.waits[robot] = None;
             let wanted = lookahead.map_or(0.0, |ahead| route.length.min(route.progress + ahead));
             if wanted <= route.granted {
@@ -77,7 +78,11 @@ impl Traffic {
             let mut limit = Limit(f64::INFINITY, None);
             if !self.ignores_robots {
                 neighbours.near(&bounds, &mut near);
-                for &other in near.iter().filter(|&&other| other != robot) {
+                // Whoever held the robot up last time most likely still does, which ends the search.
+                for &other in blocker.iter().chain(&near).filter(|&&other| other != robot) {
+                    if limit.0 <= route.granted + if gridlocked[robot] { 0.0 } else { STANDOFF } {
+                        break;
+                    }
                     let contact =
                         self.yield_point(robot, &window, &bounds, other, gridlocked[robot]);
                     limit.lower(contact, Wait::Robot(other));

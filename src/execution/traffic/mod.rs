@@ -47,6 +47,11 @@ impl Traffic {
         &self.routes
     }
 
+    /// Whether every robot is at the end of its route.
+    pub fn is_still(&self) -> bool {
+        self.routes.iter().all(|route| route.progress >= route.length)
+    }
+
     pub fn wait(&self, robot: usize) -> Option<Wait> {
         self.waits[robot]
     }
