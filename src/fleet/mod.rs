@@ -1,6 +1,7 @@
 //! Many robots: priorities, repair and improvement. [`Planner`] is the way in.
 
 mod coupled;
+mod courses;
 mod grids;
 mod improve;
 mod partial;

@@ -18,6 +18,11 @@ pub fn make_safe(worker: &mut Worker, schedule: &mut Schedule, order: &[usize]) 
             waiting.extend(schedule.park(robot));
         }
     }
+}
+
+/// Plans what parked robots it can. The schedule is safe after each of them, so this may be cut
+/// short at any time.
+pub fn release(worker: &mut Worker, schedule: &mut Schedule, order: &[usize]) {
     // Each robot that leaves may free the way for another.
     let mut is_changed = true;
     while std::mem::take(&mut is_changed) {

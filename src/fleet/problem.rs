@@ -92,7 +92,7 @@ impl<'a> Problem<'a> {
     pub fn empty_table(&self) -> Reservations {
         let largest = self.agents.iter().map(|agent| agent.disc.radius).fold(0.0, f64::max);
         let obstacles = self.request.obstacles.iter().map(|other| other.radius + other.margin);
-        let block = (CELLS_PER_BLOCK * self.cell_size).max(4.0 * obstacles.fold(largest, f64::max));
+        let block = CELLS_PER_BLOCK * obstacles.fold(largest.max(self.cell_size), f64::max);
         let owners = self.agents.len() + self.request.obstacles.len();
         Reservations::new(self.grids.map.extent(), block, largest, owners)
     }

@@ -36,16 +36,19 @@ pub struct Regrouper<'a> {
     tries: HashMap<usize, usize>,
     /// Every robot that has been in a group.
     pub involved: BTreeSet<usize>,
+    /// The robots whose paths may hold needless waits.
+    pub untidy: BTreeSet<usize>,
 }
 
 impl<'a> Regrouper<'a> {
     pub fn new(worker: &Worker<'a>) -> Self {
-        let (first_choices, tries, involved) = Default::default();
+        let (first_choices, tries, involved, untidy) = Default::default();
         Self {
             fixed: Schedule::new(worker.problem, Protection::None),
             first_choices,
             tries,
             involved,
+            untidy,
         }
     }
 
@@ -77,7 +80,11 @@ impl<'a> Regrouper<'a> {
                 Some(path) => {
                     let group = choose_group(schedule, robot, &path, random);
                     self.involved.extend(&group);
-                    let wait = (tries > TRIES_BEFORE_WAITING).then_some(2.0 * path.cost);
+                    let wait =
+                        (tries > TRIES_BEFORE_WAITING && random.bool()).then_some(2.0 * path.cost);
+                    if wait.is_some() {
+                        self.untidy.extend(&group);
+                    }
                     replan(worker, schedule, group, wait, random);
                 }
                 None => {
@@ -101,8 +108,9 @@ impl<'a> Regrouper<'a> {
             }
             match worker.find(&self.fixed.table, robot, Limits::NONE) {
                 Ok(path) => drop(self.first_choices.insert(robot, path)),
-                Err(Failure::Blocked) if worker.refine(robot, MOST_FINE_CELLS) => {}
-                Err(Failure::Blocked) => {
+                Err(Failure::Blocked | Failure::Trapped)
+                    if worker.refine(robot, MOST_FINE_CELLS) => {}
+                Err(Failure::Blocked | Failure::Trapped) => {
                     problem.refuse(
                         robot,
                         Status::Blocked,
@@ -159,7 +167,7 @@ fn replan(
 ) {
     let before = schedule.take(&group);
     let mut delay = 0.0;
-    if let Some(longest) = longest_wait.filter(|_| random.bool()) {
+    if let Some(longest) = longest_wait {
         let first = random.usize(..group.len().min(2));
         group.swap(0, first);
         delay = random.f64() * longest;

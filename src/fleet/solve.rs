@@ -11,7 +11,9 @@ use std::collections::HashMap;
 use std::time::Instant;
 
 /// The share of the time limit after which a partial plan is made instead of a whole one.
-const SHARE_FOR_SOLVING: f64 = 0.85;
+const SHARE_FOR_SOLVING: f64 = 0.8;
+/// The share after which that plan stops leading robots through starts that may stay taken.
+const SHARE_FOR_PARKING: f64 = 0.88;
 /// How often all robots are planned again, with those that failed first.
 const RESTARTS: usize = 2;
 
@@ -35,8 +37,11 @@ pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt
     if !schedule.missing().is_empty() {
         repair(&mut worker, &mut schedule, order.clone(), &mut random);
         let gave_up = !worker.deadline.has_passed();
-        worker.deadline = after(1.0);
+        worker.deadline = after(SHARE_FOR_PARKING);
         partial::make_safe(&mut worker, &mut schedule, &order);
+        let gave_up = gave_up && !worker.deadline.has_passed();
+        worker.deadline = after(1.0);
+        partial::release(&mut worker, &mut schedule, &order);
         for robot in problem.robots().filter(|&robot| gave_up && schedule.is_parked(robot)) {
             if problem.refusal(robot).is_none() {
                 blocked.insert(robot, report::blocked(&mut worker, &schedule, robot));
@@ -90,11 +95,11 @@ fn repair<'a>(
     for mut group in groups {
         group.retain(|&robot| !best.is_parked(robot));
         if !is_over(worker, best) && coupled::solve(worker, best, &group, random) {
-            regrouper.involved.extend(group);
+            regrouper.untidy.extend(group);
         }
     }
 
     let patient = Effort { searches: usize::MAX, patience: 200, refines: true };
     regrouper.run(worker, best, patient, random);
-    improve::tidy(worker, best, &Vec::from_iter(regrouper.involved));
+    improve::tidy(worker, best, &Vec::from_iter(regrouper.untidy));
 }

@@ -17,8 +17,6 @@ pub struct Course {
     pub weight: f64,
     /// Whether the goal can be seen from the start. If so, walls are left out of the heuristic.
     pub is_in_sight: bool,
-    /// The most that a link to the goal saves over cardinal steps, in metres.
-    link_saving: f64,
     field: DistanceField,
 }
 
@@ -34,9 +32,7 @@ impl Course {
         let is_any_angle = graph.moves == Moves::AnyAngle;
         let is_in_sight =
             graph.start.vertex == graph.goal.vertex || is_any_angle && graph.is_clear(start, goal);
-        let links = graph.goal.links.iter().map(|&node| graph.roadmap.position(node) - goal);
-        let link_saving = links.map(|link| link.abs().sum() - link.norm()).fold(0.0, f64::max);
-        let mut course = Self { graph, weight, is_in_sight, link_saving, field };
+        let mut course = Self { graph, weight, is_in_sight, field };
         if !is_in_sight {
             course.march_to_start(is_any_angle.then_some(weight), deadline)?;
         }
@@ -56,7 +52,7 @@ impl Course {
         if self.is_in_sight || !graph.is_node(vertex) {
             let rest = graph.goal.position - position;
             let (straight, cardinal) = (rest.norm(), rest.x.abs() + rest.y.abs());
-            return (self.weight * straight).min(cardinal - self.link_saving).max(straight);
+            return (self.weight * straight).min(cardinal - graph.goal.saving).max(straight);
         }
         self.field.distance(&graph.roadmap, vertex) * graph.roadmap.grid().cell_size()
     }

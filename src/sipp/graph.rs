@@ -19,6 +19,8 @@ pub struct End {
     pub position: Point,
     /// The nodes that checked moves join it to, in rising order; empty if it is a node itself.
     pub links: Vec<u32>,
+    /// The most that a link saves over cardinal moves, in metres.
+    pub saving: f64,
 }
 
 /// The vertices and steps that one robot's search uses.
@@ -29,8 +31,6 @@ pub struct Graph {
     pub moves: Moves,
     pub start: End,
     pub goal: End,
-    /// No step or link is longer, in metres.
-    pub longest_step: f64,
 }
 
 impl Graph {
@@ -41,12 +41,14 @@ impl Graph {
         let join = |position: Point, radius: f64, vertex: u32| {
             let is_here = |&node: &u32| (roadmap.position(node) - position).norm() < SAME_PLACE;
             if let Some(vertex) = roadmap.nodes_around(position, 0).find(is_here) {
-                return End { vertex, position, links: Vec::new() };
+                return End { vertex, position, links: Vec::new(), saving: 0.0 };
             }
             let is_joined =
                 |&node: &u32| roadmap.grid().is_clear(position, roadmap.position(node), radius);
-            let links = roadmap.nodes_around(position, range).filter(is_joined).collect();
-            End { vertex, position, links }
+            let links: Vec<_> = roadmap.nodes_around(position, range).filter(is_joined).collect();
+            let offsets = links.iter().map(|&node| roadmap.position(node) - position);
+            let saving = offsets.map(|link| link.abs().sum() - link.norm()).fold(0.0, f64::max);
+            End { vertex, position, links, saving }
         };
         let start = join(agent.start, agent.room_at_start, roadmap.node_count());
         let goal = if agent.goal == agent.start {
@@ -54,10 +56,7 @@ impl Graph {
         } else {
             join(agent.goal, agent.disc.radius, roadmap.node_count() + 1)
         };
-        let is_linked = !(start.links.is_empty() && goal.links.is_empty());
-        let cells = if is_linked { f64::from(range) + 0.5 } else { 1.0 };
-        let longest_step = 1.5 * cells * roadmap.grid().cell_size();
-        Self { agent: *agent, roadmap, moves, start, goal, longest_step }
+        Self { agent: *agent, roadmap, moves, start, goal }
     }
 
     pub fn vertex_count(&self) -> usize {

@@ -1,13 +1,12 @@
 //! Timing one move between two states.
 
+use super::Agent;
 use super::states::{Label, NONE, Offer, State};
-use super::{Agent, Graph, Traffic};
-use crate::geometry::{Interval, heading};
-use crate::model::Moves;
+use crate::geometry::heading;
 
 /// The move from `label`, which reaches the state `from`, to the state `to`, at the earliest time
 /// that turning and the two safe intervals allow. Walls and traffic are not looked at.
-#[inline]
+#[inline(always)]
 pub fn unchecked(agent: &Agent, label: &Label, from: &State, to: &State) -> Option<Offer> {
     let along = to.position - from.position;
     let duration = along.norm() / agent.speed;
@@ -47,30 +46,4 @@ pub fn taken(agent: &Agent, offer: &Offer, from: &State, to: &State, state: u32)
         arrival: offer.departure + offer.duration,
         heading: agent.turn_rate.map(|_| heading(to.position - from.position)),
     }
-}
-
-/// A time before which no cardinal path can end, given that the goal is free for good from
-/// `free_from`; `None` if the goal cannot be entered then.
-///
-/// Without it, a robot whose goal is crossed late would search every way of arriving too early.
-pub fn earliest_finish(graph: &Graph, traffic: &Traffic, free_from: f64) -> Option<f64> {
-    let (agent, goal) = (&graph.agent, &graph.goal);
-    let finish_from = |&vertex: &u32| {
-        let along = goal.position - graph.position(vertex);
-        let duration = along.norm() / agent.speed;
-        let window = Interval::new(agent.start_time.max(free_from - duration), f64::INFINITY);
-        let departure = traffic.first_departure(graph.position(vertex), goal.position, window)?;
-        let direction = agent.turn_rate.map(|_| heading(along));
-        Some(departure + duration + agent.turn_time(direction, agent.goal_heading))
-    };
-    let mut vertices = Vec::new();
-    graph.neighbours(goal.vertex, Moves::Cardinal, &mut vertices);
-    vertices.iter().filter_map(finish_from).reduce(f64::min).or_else(|| {
-        graph.neighbours(goal.vertex, graph.moves, &mut vertices);
-        if graph.start.vertex != goal.vertex && graph.is_clear(graph.start.position, goal.position)
-        {
-            vertices.push(graph.start.vertex);
-        }
-        vertices.iter().filter_map(finish_from).reduce(f64::min)
-    })
 }

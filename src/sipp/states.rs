@@ -21,8 +21,12 @@ pub struct State {
     pub label: u32,
     /// Whether that label has been expanded.
     pub is_expanded: bool,
+    /// Whether any label of it has been.
+    pub was_expanded: bool,
     /// The first of its unchecked offers, which are linked in order of time.
     pub offers: u32,
+    /// The first of the steps to it that are offered only if a better offer fails.
+    pub reserves: u32,
     /// The last label that offered a shortcut to it.
     pub last_shortcut: u32,
     /// The time that its place in the open list stands for; infinite if it has none.
@@ -58,9 +62,11 @@ pub struct Offer {
 /// Everything that a search allocates.
 #[derive(Debug, Default)]
 pub struct States {
-    /// For each vertex, one more than its index in `visits`; 0 if it has not been seen.
-    seen: Vec<u32>,
-    visits: Vec<(u32, Range<u32>)>,
+    /// For each vertex, its first state and one more than the number of them; zeros if unseen.
+    seen: Vec<[u32; 2]>,
+    visited: Vec<u32>,
+    /// Labels, each with the next reserve of the same state.
+    reserves: Vec<(u32, u32)>,
     pub(super) states: Vec<State>,
     pub(super) labels: Vec<Label>,
     offers: Vec<Offer>,
@@ -72,21 +78,22 @@ pub struct States {
 impl States {
     /// Forgets the last search, in time proportional to its size.
     pub(super) fn reset(&mut self, vertex_count: usize) {
-        self.visits.drain(..).for_each(|(vertex, _)| self.seen[vertex as usize] = 0);
+        self.visited.drain(..).for_each(|vertex| self.seen[vertex as usize] = [0; 2]);
         if self.seen.len() < vertex_count {
-            self.seen = vec![0; vertex_count];
+            self.seen = vec![[0; 2]; vertex_count];
         }
         self.states.clear();
         self.labels.clear();
         self.offers.clear();
+        self.reserves.clear();
         self.open.clear();
     }
 
     /// The states of `vertex`, if it has been seen.
     #[inline]
     pub(super) fn of(&self, vertex: u32) -> Option<Range<u32>> {
-        let visit = self.seen[vertex as usize].checked_sub(1)?;
-        Some(self.visits[visit as usize].1.clone())
+        let [first, count] = self.seen[vertex as usize];
+        Some(first..first + count.checked_sub(1)?)
     }
 
     /// Makes a state of `vertex` for each of `self.intervals`.
@@ -101,14 +108,15 @@ impl States {
             time: f64::INFINITY,
             label: NONE,
             is_expanded: false,
+            was_expanded: false,
             offers: NONE,
+            reserves: NONE,
             last_shortcut: NONE,
             queued: f64::INFINITY,
         }));
-        let range = first..self.states.len() as u32;
-        self.visits.push((vertex, range.clone()));
-        self.seen[vertex as usize] = self.visits.len() as u32;
-        range
+        self.visited.push(vertex);
+        self.seen[vertex as usize] = [first, self.intervals.len() as u32 + 1];
+        first..self.states.len() as u32
     }
 
     #[inline]
@@ -135,8 +143,37 @@ impl States {
         (state.time, state.label, state.is_expanded) = (time, index, false);
     }
 
-    /// Files `offer` with `state`, in order of time.
+    /// Marks a state as expanded, and returns it.
     #[inline]
+    pub(super) fn close(&mut self, index: u32) -> State {
+        let state = self.state_mut(index);
+        (state.is_expanded, state.was_expanded) = (true, true);
+        *state
+    }
+
+    /// Notes the step from `label` to `state` for later, if an offer is at least as early as `time`.
+    #[inline]
+    pub(super) fn keep_in_reserve(&mut self, state: u32, label: u32, time: f64) -> bool {
+        let state = &mut self.states[state as usize];
+        let is_beaten =
+            self.offers.get(state.offers as usize).is_some_and(|best| best.time <= time);
+        if is_beaten {
+            self.reserves.push((label, state.reserves));
+            state.reserves = self.reserves.len() as u32 - 1;
+        }
+        is_beaten
+    }
+
+    #[inline]
+    pub(super) fn take_reserve(&mut self, state: u32) -> Option<u32> {
+        let state = &mut self.states[state as usize];
+        let label;
+        (label, state.reserves) = *self.reserves.get(state.reserves as usize)?;
+        Some(label)
+    }
+
+    /// Files `offer` with `state`, in order of time.
+    #[inline(always)]
     pub(super) fn add_offer(&mut self, state: u32, offer: Offer) {
         let (mut before, mut next) = (NONE, self.state(state).offers);
         while next != NONE && self.offers[next as usize].time <= offer.time {
