@@ -3,6 +3,7 @@
 //! Each robot drives to a lattice node near its start, the group shuffles along the lattice, and
 //! each robot drives from a node near its goal to the goal itself.
 
+mod knot;
 mod lacam;
 mod lattice;
 mod pibt;
@@ -52,7 +53,8 @@ fn attempt(
     let entries: Vec<Agent> = (0..group.len()).map(entry).map(snapped).collect();
     drive(worker, schedule, group, &entries, &mut paths)?;
 
-    let steps = lacam::solve(&lattice, random, &worker.deadline)?;
+    let steps = knot::solve(&lattice, &worker.deadline)
+        .or_else(|| lacam::solve(&lattice, random, &worker.deadline))?;
     retime::append(problem, &others, &lattice, &agents, &steps, &mut paths, &worker.deadline)?;
 
     let exits: Vec<Agent> =

@@ -1,0 +1,11 @@
+//! The planner through its public interface. Every random case is seeded.
+
+mod crowds;
+mod doors;
+mod fleets;
+mod geometry;
+mod improvement;
+mod margins;
+mod paper_properties;
+mod reasons;
+mod scenes;
