@@ -13,16 +13,19 @@ use std::time::{Duration, Instant};
 const MAX_NAME_LENGTH: usize = 128;
 const SWEEP_PERIOD: Duration = Duration::from_millis(500);
 
-pub struct RobotOutputs {
-    pub timed_path: Publisher<Path>,
-    pub grant: Publisher<msg::Grant>,
+struct Publishers {
+    timed_path: Publisher<Path>,
+    /// Opened when its follower reports.
+    grant: Option<Publisher<msg::Grant>>,
     was_absent: bool,
 }
 
 /// The topics of each robot.
 pub struct RobotTopics {
     inputs: Sender,
-    outputs: HashMap<String, RobotOutputs>,
+    /// How many robots may have topics. The time to open one grows with the number that are open.
+    limit: usize,
+    publishers: HashMap<String, Publishers>,
     /// The robots that have a `goal_pose` subscription. r2r cannot close one that stays silent, so
     /// it is kept for the robot's return.
     subscribed: HashSet<String>,
@@ -30,34 +33,67 @@ pub struct RobotTopics {
 }
 
 impl RobotTopics {
-    pub fn new(inputs: Sender) -> Self {
-        Self { inputs, outputs: HashMap::new(), subscribed: HashSet::new(), swept: Instant::now() }
+    pub fn new(inputs: Sender, limit: usize) -> Self {
+        let (publishers, subscribed) = Default::default();
+        Self { inputs, limit, publishers, subscribed, swept: Instant::now() }
     }
 
-    pub fn get(&self, robot: &str) -> Option<&RobotOutputs> {
-        self.outputs.get(robot)
+    pub fn publish_path(&self, robot: &str, path: &Path) {
+        if let Some(publishers) = self.publishers.get(robot) {
+            publishers.timed_path.publish(path);
+        }
     }
 
-    /// Opens the topics of those of `robots` that have none. The error names the robot.
+    pub fn publish_grant(&self, grant: &msg::Grant) {
+        if let Some(publisher) = self.publishers.get(&grant.robot).and_then(|p| p.grant.as_ref()) {
+            publisher.publish(grant);
+        }
+    }
+
+    /// Opens the topics of those of `robots` that have none, as far as the limit allows.
     pub fn open<'a>(
         &mut self,
         node: &Node,
-        robots: impl IntoIterator<Item = &'a str>,
+        robots: impl Iterator<Item = &'a str>,
     ) -> Result<(), String> {
-        let new: Vec<_> = robots.into_iter().filter(|robot| self.get(robot).is_none()).collect();
+        let mut new: Vec<_> =
+            robots.filter(|&robot| !self.publishers.contains_key(robot)).collect();
         if new.is_empty() {
             return Ok(());
         }
         self.check_names(&new)?;
-        let mut endpoints = node.lock();
-        new.into_iter().try_for_each(|robot| {
-            self.open_one(&mut endpoints, robot).map_err(|e| format!("robot {robot:?}: {e}"))
-        })
+        let room = self.limit.saturating_sub(self.publishers.len());
+        if new.len() > room {
+            let left_out = new.split_off(room).len();
+            tracing::warn!("{left_out} robots get no topics of their own: see max_robot_topics");
+        }
+        let mut endpoints = None;
+        for robot in new {
+            let endpoints = endpoints.get_or_insert_with(|| node.lock());
+            self.open_one(endpoints, robot).map_err(|error| format!("robot {robot:?}: {error}"))?;
+        }
+        Ok(())
+    }
+
+    /// Opens all topics of a robot that has a follower, whatever the limit.
+    pub fn open_for_follower(&mut self, node: &Node, robot: &str) -> Result<(), String> {
+        match self.publishers.get(robot) {
+            Some(Publishers { grant: Some(_), .. }) => return Ok(()),
+            Some(_) => {}
+            None => {
+                self.check_names(&[robot])?;
+                self.open_one(&mut node.lock(), robot).map_err(|error| error.to_string())?;
+            }
+        }
+        let grant = node.lock().publisher(&topic(robot, GRANT_TOPIC), qos::NEWEST);
+        let grant = grant.map_err(|error| error.to_string())?;
+        self.publishers.entry(robot.to_owned()).and_modify(|open| open.grant = Some(grant));
+        Ok(())
     }
 
     fn check_names(&self, new: &[&str]) -> Result<(), String> {
         let mut owners: HashMap<_, _> =
-            self.outputs.keys().map(|robot| (ros_name(robot), robot.as_str())).collect();
+            self.publishers.keys().map(|robot| (ros_name(robot), robot.as_str())).collect();
         for &robot in new {
             let namespace = ros_name(robot);
             let problem = if namespace.len() > MAX_NAME_LENGTH {
@@ -75,20 +111,13 @@ impl RobotTopics {
     }
 
     fn open_one(&mut self, endpoints: &mut Endpoints, robot: &str) -> Result<()> {
-        let topic = |name| format!("{}/{name}", ros_name(robot));
-        let timed_path = endpoints.publisher(&topic("timed_path"), qos::LATCHED)?;
-        let grant = endpoints.publisher(&topic(GRANT_TOPIC), qos::NEWEST)?;
-        self.outputs
-            .insert(robot.to_owned(), RobotOutputs { timed_path, grant, was_absent: false });
+        let timed_path = endpoints.publisher(&topic(robot, "timed_path"), qos::LATCHED)?;
+        let publishers = Publishers { timed_path, grant: None, was_absent: false };
+        self.publishers.insert(robot.to_owned(), publishers);
         if self.subscribed.insert(robot.to_owned()) {
-            let robot = robot.to_owned();
+            let (topic, robot) = (topic(robot, "goal_pose"), robot.to_owned());
             let wrap = move |goal| Input::GoalPose { robot: robot.clone(), goal };
-            endpoints.subscribe(
-                &topic("goal_pose"),
-                qos::EVERY.keep_last(10),
-                &self.inputs,
-                wrap,
-            )?;
+            endpoints.subscribe(&topic, qos::EVERY.keep_last(10), &self.inputs, wrap)?;
         }
         Ok(())
     }
@@ -100,14 +129,18 @@ impl RobotTopics {
             return;
         }
         self.swept = Instant::now();
-        let has_left = |robot: &String, outputs: &mut RobotOutputs| {
-            mem::replace(&mut outputs.was_absent, !is_present(robot)) && outputs.was_absent
+        let has_left = |robot: &String, publishers: &mut Publishers| {
+            mem::replace(&mut publishers.was_absent, !is_present(robot)) && publishers.was_absent
         };
         let mut endpoints = None;
-        for (_, outputs) in self.outputs.extract_if(has_left) {
+        for (_, Publishers { timed_path, grant, .. }) in self.publishers.extract_if(has_left) {
             let endpoints = endpoints.get_or_insert_with(|| node.lock());
-            endpoints.close(outputs.timed_path);
-            endpoints.close(outputs.grant);
+            endpoints.close(timed_path);
+            grant.into_iter().for_each(|grant| endpoints.close(grant));
         }
     }
+}
+
+fn topic(robot: &str, name: &str) -> String {
+    format!("{}/{name}", ros_name(robot))
 }

@@ -60,7 +60,7 @@ impl<'a> Server<'a> {
             default_robot,
             maps: Maps::new(settings.rule, settings.wait_for_keepout_mask),
             answers: Answers::open(&mut endpoints)?,
-            robots: RobotTopics::new(inputs),
+            robots: RobotTopics::new(inputs, settings.max_robot_topics),
             display: Display::open(&mut endpoints, cell_size)?,
             held: Held::default(),
             last_obstacles: Default::default(),
@@ -169,9 +169,7 @@ impl<'a> Server<'a> {
         }
         self.last_update = now;
         for grant in self.coordinator.update(now.as_secs_f64()) {
-            if let Some(topics) = self.robots.get(&grant.robot) {
-                topics.grant.publish(&grant_message(&grant, self.header(now)));
-            }
+            self.robots.publish_grant(&grant_message(&grant, self.header(now)));
         }
         self.publish_events();
     }
@@ -219,7 +217,7 @@ impl<'a> Server<'a> {
         let report = report_of(report);
         self.coordinator.report(&report, now.as_secs_f64());
         if self.coordinator.robot(&report.robot).is_some() {
-            result = result.and(self.robots.open(self.node, [report.robot.as_str()]));
+            result = result.and(self.robots.open_for_follower(self.node, &report.robot));
         }
         self.display.problems.note(&format!("the report of {:?}", report.robot), result);
     }
@@ -251,7 +249,7 @@ impl<'a> Server<'a> {
                     let answer =
                         fleet_plan(id, &plan, self.header(time_after(Duration::ZERO, start)));
                     for robot in &answer.robots {
-                        self.publish_path(&robot.name, &robot.path);
+                        self.robots.publish_path(&robot.name, &robot.path);
                     }
                     self.answers.send(&answer, unasked);
                     self.display.set_cell_size(plan.cell_size);
@@ -262,18 +260,12 @@ impl<'a> Server<'a> {
                     self.answers.decline(request_id, message, self.header_now());
                 }
                 Event::Withdrawn { robot } => {
-                    self.publish_path(
+                    self.robots.publish_path(
                         &robot,
                         &Path { header: self.header_now(), poses: Vec::new() },
                     );
                 }
             }
-        }
-    }
-
-    fn publish_path(&self, robot: &str, path: &Path) {
-        if let Some(topics) = self.robots.get(robot) {
-            topics.timed_path.publish(path);
         }
     }
 

@@ -11,6 +11,7 @@ pub struct NodeSettings {
     pub fleet: Settings,
     pub rule: BlockingRule,
     pub wait_for_keepout_mask: bool,
+    pub max_robot_topics: usize,
 }
 
 impl NodeSettings {
@@ -26,7 +27,8 @@ impl NodeSettings {
             stall_timeout: parameters.number("stall_timeout", default.stall_timeout)?,
         };
         let wait_for_keepout_mask = parameters.flag("wait_for_keepout_mask", false)?;
-        Ok(Self { fleet, rule: read_rule(parameters)?, wait_for_keepout_mask })
+        let max_robot_topics = parameters.integer("max_robot_topics", 1000)? as usize;
+        Ok(Self { fleet, rule: read_rule(parameters)?, wait_for_keepout_mask, max_robot_topics })
     }
 }
 
