@@ -1,7 +1,7 @@
 //! The last good map and keep-out mask.
 
 use super::requests::check_frame;
-use crate::map::{BlockingRule, OccupancyMap};
+use crate::map::{self, BlockingRule, OccupancyMap};
 use crate::ros::convert::grid_of;
 use r2r::nav_msgs::msg::OccupancyGrid;
 use std::sync::Arc;
@@ -11,15 +11,24 @@ use std::time::Duration;
 const DEFAULT_FRAME: &str = "map";
 
 struct Layer {
+    source: map::OccupancyGrid,
     pixels: Arc<OccupancyMap>,
     frame: String,
 }
 
 impl Layer {
-    fn read(message: OccupancyGrid, rule: BlockingRule) -> Result<Self, String> {
-        let frame = message.header.frame_id.clone();
-        let pixels = OccupancyMap::new(&grid_of(message), rule).map_err(|e| e.to_string())?;
-        Ok(Self { pixels: Arc::new(pixels), frame })
+    /// A message that repeats `last` is only compared, not converted.
+    fn read(
+        message: OccupancyGrid,
+        rule: BlockingRule,
+        last: Option<&Self>,
+    ) -> Result<Self, String> {
+        let (frame, source) = (message.header.frame_id.clone(), grid_of(message));
+        let pixels = match last.filter(|last| last.source == source) {
+            Some(last) => Arc::clone(&last.pixels),
+            None => Arc::new(OccupancyMap::new(&source, rule).map_err(|error| error.to_string())?),
+        };
+        Ok(Self { source, pixels, frame })
     }
 
     /// Puts this layer in `slot`, and tells whether that changed any pixel.
@@ -67,7 +76,7 @@ impl Maps {
 
     /// Takes a new map. With `keep_frame`, one in another frame is refused.
     pub fn set_map(&mut self, message: OccupancyGrid, keep_frame: bool) -> Result<(), String> {
-        let mut map = Layer::read(message, self.rule)?;
+        let mut map = Layer::read(message, self.rule, self.map.as_ref())?;
         if map.frame.is_empty() {
             map.frame = self.frame().unwrap_or(DEFAULT_FRAME).to_owned();
         }
@@ -82,7 +91,7 @@ impl Maps {
     }
 
     pub fn set_mask(&mut self, message: OccupancyGrid) -> Result<(), String> {
-        let mask = Layer::read(message, BlockingRule::KEEPOUT)?;
+        let mask = Layer::read(message, BlockingRule::KEEPOUT, self.mask.as_ref())?;
         if let Some(frame) = self.frame() {
             check_frame("the keep-out mask", &mask.frame, frame)?;
         }
