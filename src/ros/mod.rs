@@ -12,7 +12,7 @@ pub mod robot;
 mod run;
 
 pub use error::{Error, Result};
-pub use node::{Endpoints, Node, Publisher, Subscription};
+pub use node::{Endpoints, Node, Publisher};
 pub use parameters::Parameters;
 pub use run::run;
 

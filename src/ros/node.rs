@@ -115,20 +115,21 @@ impl Drop for Node {
 pub struct Endpoints<'a>(MutexGuard<'a, Spinner>);
 
 impl Endpoints<'_> {
-    /// Sends `wrap(message)` to `events` for every message on `topic`.
+    /// Sends `wrap(message)` to `events` for every message on `topic`, until that is closed.
     pub fn subscribe<T, E>(
         &mut self,
         topic: &str,
         qos: QosProfile,
         events: &UnboundedSender<E>,
         wrap: impl FnMut(T) -> E + Send + 'static,
-    ) -> Result<Subscription>
+    ) -> Result<()>
     where
         T: WrappedTypesupport + Send + 'static,
         E: Send + 'static,
     {
         let messages = self.0.ros.subscribe::<T>(topic, qos).map_err(topic_error(topic))?;
-        Ok(self.forward(messages, events, wrap))
+        self.forward(messages, events, wrap);
+        Ok(())
     }
 
     /// Does the same for any stream that spinning feeds, such as the requests to a service.
@@ -137,19 +138,16 @@ impl Endpoints<'_> {
         mut messages: impl Stream<Item = T> + Unpin + Send + 'static,
         events: &UnboundedSender<E>,
         mut wrap: impl FnMut(T) -> E + Send + 'static,
-    ) -> Subscription {
-        let (events, closed) = (events.clone(), Arc::new(AtomicBool::new(false)));
-        let subscription = Subscription(Arc::clone(&closed));
+    ) {
+        let events = events.clone();
         self.0.pumps.push(Box::new(move || {
-            while !closed.load(Relaxed) {
-                let Some(Some(message)) = messages.next().now_or_never() else { return true };
+            while let Some(Some(message)) = messages.next().now_or_never() {
                 if events.send(wrap(message)).is_err() {
-                    break;
+                    return false;
                 }
             }
-            false
+            true
         }));
-        subscription
     }
 
     /// Opens `topic` for publishing.
@@ -175,16 +173,6 @@ impl Endpoints<'_> {
 
 fn topic_error(topic: &str) -> impl FnOnce(r2r::Error) -> Error {
     move |source| Error::Topic { topic: topic.to_owned(), source }
-}
-
-/// A subscription. It lasts until it is closed or its channel is; dropping this changes nothing.
-pub struct Subscription(Arc<AtomicBool>);
-
-impl Subscription {
-    /// Passes on no more messages.
-    pub fn close(self) {
-        self.0.store(true, Relaxed);
-    }
 }
 
 /// A publisher that logs its failures: a node must outlive a message that could not be sent.

@@ -126,21 +126,26 @@ impl Parameters {
             let nearest = nearest.map_or("", String::as_str);
             tracing::warn!("ignoring the unknown parameter {name}; the nearest is {nearest}");
         }
-        warn_of_wildcards();
+        warn_of_skipped_sections(&node.name()?);
         Ok(node.make_derived_parameter_handler(Arc::new(Mutex::new(self)))?.0)
     }
 }
 
-/// r2r skips a section such as `/**/planner:` without a word, which would leave defaults in use.
-fn warn_of_wildcards() {
+/// Sections that are meant for this node but are skipped without a word, which leaves the defaults
+/// in use: r2r knows no wildcard but `/**`, and the program's name is not the node's.
+fn warn_of_skipped_sections(node_name: &str) {
     let arguments: Vec<_> = std::env::args().collect();
-    for file in arguments.windows(2).filter(|pair| pair[0] == "--params-file").map(|pair| &pair[1])
-    {
+    let program = arguments.first().and_then(|path| path.rsplit('/').next());
+    let files = arguments.windows(2).filter(|pair| pair[0] == "--params-file");
+    for file in files.map(|pair| &pair[1]) {
         for line in std::fs::read_to_string(file).unwrap_or_default().lines() {
             let section = line.split([':', '#']).next().unwrap_or_default();
-            let section = section.trim_end().trim_matches(['"', '\'']);
-            if section.starts_with('/') && section.contains('*') && section != "/**" {
-                tracing::warn!("{file}: ignoring the section {section}; use /** or a node's name");
+            let section = section.trim_end().trim_matches(['"', '\'', '\u{feff}']);
+            let last = section.rsplit('/').next().unwrap_or_default();
+            let has_wildcard =
+                section.starts_with('/') && section.contains('*') && section != "/**";
+            if has_wildcard || (Some(last) == program && last != node_name) {
+                tracing::warn!("{file}: ignoring the section {section}; use /** or {node_name}");
             }
         }
     }

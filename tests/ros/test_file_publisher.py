@@ -85,3 +85,9 @@ def test_a_bad_file_is_named_and_nothing_is_published(ros, parameters, cause):
     node = ros.start("file_publisher", **parameters)
     assert node.wait() == 2
     assert cause in node.log() and "published" not in node.log()
+
+
+def test_a_name_that_ros_cannot_carry_is_refused(ros, tmp_path):
+    fleet = write_fleet(tmp_path, r'robots: [{name: "a\0b", start: [1, 1], goal: [2, 2]}]')
+    node = ros.start("file_publisher", fleet=fleet)
+    assert node.wait() == 2 and "NUL" in node.log()

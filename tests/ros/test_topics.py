@@ -84,6 +84,15 @@ def test_odd_robot_names_get_valid_topics(ros, planner):
     ros.wait_for(lambda: all(paths), "every robot's path")
 
 
+def test_robots_beyond_max_robot_topics_are_planned_but_get_no_topics(ros, planner):
+    fleet = planner(PILLAR, max_robot_topics=1)
+    goals = [goal("a", (1, 1), (9, 1)), goal("b", (1, 9), (9, 9))]
+    assert_solves(fleet.plan(*goals), goals, PILLAR)
+    ros.wait_for(lambda: ros.node.count_publishers("/a/timed_path"), "the first robot's topic")
+    assert not ros.node.count_publishers("/b/timed_path")
+    assert "max_robot_topics" in fleet.process.log()
+
+
 @pytest.mark.parametrize(
     ("name", "value"),
     [
@@ -113,10 +122,12 @@ def test_a_missing_parameter_file_is_an_error_and_no_panic(ros):
 
 def test_parameters_that_have_no_effect_are_warned_of(planner, tmp_path):
     file = tmp_path / "wildcard.yaml"
-    file.write_text("/**/planner:\n  ros__parameters:\n    safety_margin: 0.3\n")
+    body = ":\n  ros__parameters:\n    safety_margin: 0.3\n"
+    file.write_text(f"/**/planner{body}planner_node{body}")
     log = planner(None, "--params-file", file, safety_margn=0.1).process.log()
     assert "safety_margn; the nearest is safety_margin" in log
     assert "ignoring the section /**/planner" in log
+    assert "ignoring the section planner_node; use /** or planner" in log
 
 
 def test_the_shipped_parameters_are_all_known_served_and_read_only(ros, planner):

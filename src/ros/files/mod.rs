@@ -5,9 +5,9 @@ mod messages;
 
 use super::convert::{grid_message, header};
 use super::{Error, Node, Parameters, Result, qos};
-use crate::formats::{read_fleet, read_map};
+use crate::formats::{FleetFile, FormatError, read_fleet, read_map};
 use fleet::FleetSender;
-use std::path::PathBuf;
+use std::path::Path;
 
 /// Publishes the files that the parameters name, and keeps them latched until asked to end.
 pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
@@ -20,11 +20,10 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
     let mut maps = Vec::new();
     for topic in ["keepout_mask", "map"] {
         if let Some(path) = path(topic)? {
-            maps.push((topic, read_map(&PathBuf::from(path)).map_err(Error::input)?));
+            maps.push((topic, read_map(Path::new(&path)).map_err(Error::input)?));
         }
     }
-    let fleet = path("fleet")?.map(|path| read_fleet(&PathBuf::from(path)));
-    let fleet = fleet.transpose().map_err(Error::input)?;
+    let fleet = path("fleet")?.map(|path| load_fleet(Path::new(&path))).transpose()?;
     if maps.is_empty() && fleet.is_none() {
         return Err(Error::input("set one of the parameters map, keepout_mask and fleet"));
     }
@@ -49,4 +48,15 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
     }
     node.shutdown().await;
     Ok(())
+}
+
+fn load_fleet(path: &Path) -> Result<FleetFile> {
+    let fleet = read_fleet(path).map_err(Error::input)?;
+    let mut names =
+        fleet.robots.iter().map(|r| &r.name).chain(fleet.obstacles.iter().map(|o| &o.name));
+    if let Some(name) = names.find(|name| name.contains('\0')) {
+        let problem = format!("the name {name:?} has a NUL, which no ROS message can carry");
+        return Err(Error::input(FormatError::new(path, problem)));
+    }
+    Ok(fleet)
 }
