@@ -1,7 +1,11 @@
 //! The `aa-sipp` command. Each subcommand is a file with its `Args` and its `run`.
 
+mod bench;
 mod console;
 mod files;
+mod memory;
+mod pinned;
+mod plan;
 mod render;
 mod robots;
 mod simulate;
@@ -19,6 +23,8 @@ use std::process::ExitCode;
 #[derive(Parser)]
 #[command(name = "aa-sipp", version, after_help = EXIT_STATUS)]
 enum Command {
+    /// Plan a fleet on a map
+    Plan(Box<plan::Args>),
     /// Check a plan or a trace against a map, in continuous time
     Verify(verify::Args),
     /// Draw a plan or a trace as an animated SVG
@@ -29,6 +35,8 @@ enum Command {
     Robots(robots::Args),
     /// Drive a plan with simulated robots, on time or late
     Simulate(simulate::Args),
+    /// Measure the planner, alone or beside the reference planner
+    Bench(bench::Args),
 }
 
 const EXIT_STATUS: &str =
@@ -55,11 +63,13 @@ type Outcome = Result<Verdict, Box<dyn Error>>;
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let outcome = match Command::parse() {
+        Command::Plan(args) => plan::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Render(args) => render::run(&args),
         Command::World(args) => world::run(&args),
         Command::Robots(args) => robots::run(&args),
         Command::Simulate(args) => simulate::run(&args),
+        Command::Bench(args) => bench::run(&args),
     };
     match outcome {
         Ok(Verdict::Success) => ExitCode::SUCCESS,

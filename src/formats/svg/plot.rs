@@ -1,7 +1,7 @@
 //! Curves over a linear x axis and a logarithmic y axis.
 
-use super::super::{FormatError, write_atomically};
 use super::{COLOURS, INK, MUTED, begin, escape, round_step, rounded};
+use crate::formats::{FormatError, write_atomically};
 use std::io::{self, Write};
 use std::path::Path;
 

@@ -1,8 +1,8 @@
 //! The `<agents>` and `<dynamicobstacles>` sections.
 
-use super::super::FormatError;
-use super::super::spelling::number;
 use super::element::{Element, Warnings};
+use crate::formats::FormatError;
+use crate::formats::spelling::number;
 use crate::geometry::{Point, TOLERANCE, turn_between};
 use crate::model::{MAX_ROBOTS, MovingObstacle, Place, Robot, Task, Trajectory, Waypoint};
 use std::collections::HashSet;

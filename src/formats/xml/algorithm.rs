@@ -1,7 +1,7 @@
 //! The `<algorithm>` and `<options>` sections.
 
-use super::super::{FormatError, spelling};
 use super::element::{Element, Warnings};
+use crate::formats::{FormatError, spelling};
 use crate::model::{Moves, Options, Order};
 
 /// The names of the orders in `<prioritization>`.

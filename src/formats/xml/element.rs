@@ -1,7 +1,7 @@
 //! XML as a small tree whose elements know their place in the file.
 
-use super::super::text::Source;
-use super::super::{FormatError, spelling};
+use crate::formats::text::Source;
+use crate::formats::{FormatError, spelling};
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 use std::borrow::Cow;

@@ -1,7 +1,7 @@
 //! The only file that calls serde_yaml: text to a tree of bounded size, and a place to its line.
 
-use super::super::FormatError;
-use super::super::text::Source;
+use crate::formats::FormatError;
+use crate::formats::text::Source;
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use std::cell::Cell;
 use std::fmt;

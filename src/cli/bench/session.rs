@@ -1,0 +1,183 @@
+//! What the suites run sets with, and where all runs are noted.
+
+use super::instance::{Instance, Loaded, Set};
+use super::runs::{Run, Runs};
+use super::{Args, Result, name_of, ours, reference};
+use crate::cli::console::tell;
+use crate::formats::{Curve, FormatError};
+use crate::model::Options;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+use tempfile::TempDir;
+
+/// One run of the benchmark.
+pub(super) struct Bench<'a> {
+    args: &'a Args,
+    scratch: TempDir,
+    solo_costs: HashMap<(Instance, String), Option<f64>>,
+    /// The suite that is running.
+    pub suite: String,
+    /// Why sets of that suite were left out.
+    pub skipped: Vec<String>,
+    pub records: Vec<Record>,
+    /// Seconds against robots.
+    pub curves: Vec<Curve>,
+    pub unsafe_plans: usize,
+}
+
+/// A run, and what was run.
+pub(super) struct Record {
+    pub suite: String,
+    pub set: String,
+    pub instance: String,
+    pub robots: usize,
+    pub planner: &'static str,
+    pub options: Options,
+    pub run: Run,
+}
+
+impl<'a> Bench<'a> {
+    pub fn new(args: &'a Args) -> Result<Self> {
+        // A bare name is looked up in PATH.
+        if let Some(binary) = &args.reference
+            && binary.components().count() > 1
+            && !binary.is_file()
+        {
+            return Err(FormatError::new(binary, "there is no such file").into());
+        }
+        let scratch = tempfile::Builder::new().prefix("aa-sipp-bench-").tempdir()?;
+        let (solo_costs, suite, skipped, records, curves, unsafe_plans) = Default::default();
+        Ok(Self { args, scratch, solo_costs, suite, skipped, records, curves, unsafe_plans })
+    }
+
+    /// The folder for generated files.
+    pub fn scratch(&self) -> &Path {
+        self.scratch.path()
+    }
+
+    /// A path in the data folder.
+    pub fn data(&self, relative: &str) -> PathBuf {
+        self.args.data.join(relative)
+    }
+
+    /// How many of its `usual` instances the set `name` is to run: none if it is not asked for.
+    pub fn count(&self, name: &str, usual: usize) -> usize {
+        let is_wanted = self.args.set.as_ref().is_none_or(|text| name.contains(text));
+        if is_wanted {
+            self.args.instances.map_or(usual, |most| usual.min(most as usize))
+        } else {
+            0
+        }
+    }
+
+    /// The data file that the set `name` needs, if the set is asked for and the file is there.
+    pub fn find(&mut self, name: &str, relative: &str) -> Option<PathBuf> {
+        let path = Some(self.data(relative)).filter(|_| self.count(name, 1) > 0)?;
+        let note = format!("Skipped: the data folder has no {relative}.");
+        if !path.is_file() && !self.skipped.contains(&note) {
+            self.skipped.push(note);
+        }
+        path.is_file().then_some(path)
+    }
+
+    pub fn has_reference(&self) -> bool {
+        self.args.reference.is_some()
+    }
+
+    /// Runs our planner on a set. A plan that fails the check counts as unsolved.
+    pub fn ours(&mut self, set: &Set, options: &Options) -> Result<Runs> {
+        self.run_set(set, "aa-sipp", options, |bench, instance, loaded| {
+            let (run, checked) = ours::run(instance, loaded, bench.scratch())?;
+            if let Err(cause) = checked {
+                tell(format!("error: {}: {cause}", instance.file().display()));
+                bench.unsafe_plans += 1;
+            }
+            Ok(run)
+        })
+    }
+
+    /// Runs the reference planner on a set, if there is one. `plain` leaves out its later aids.
+    pub fn reference(&mut self, set: &Set, options: &Options, plain: bool) -> Result<Runs> {
+        let Some(binary) = &self.args.reference else { return Ok(Runs::default()) };
+        self.run_set(set, "reference", options, |bench, instance, loaded| {
+            reference::run(binary, instance, loaded, plain, bench.scratch())
+        })
+    }
+
+    fn run_set(
+        &mut self,
+        set: &Set,
+        planner: &'static str,
+        options: &Options,
+        run_one: impl Fn(&mut Self, &Instance, &Loaded) -> Result<Run>,
+    ) -> Result<Runs> {
+        let (begun, order) = (Instant::now(), name_of(options.order));
+        let label =
+            format!("{}: {}, {} robots, {order}, {planner}", self.suite, set.name, set.robots);
+        let style = ProgressStyle::with_template("{bar:20} {pos}/{len} {elapsed} {wide_msg}")?;
+        let progress = ProgressBar::new(set.instances.len() as u64).with_style(style);
+        progress.set_message(label.clone());
+        let mut runs = Runs::default();
+        for instance in &set.instances {
+            let loaded = instance.load(options)?;
+            let mut run = run_one(self, instance, &loaded)?;
+            if run.solved {
+                run.solo_cost = self.solo_cost(instance, &loaded)?;
+            }
+            self.records.push(Record {
+                suite: self.suite.clone(),
+                set: set.name.clone(),
+                instance: instance.file().file_name().unwrap_or_default().to_string_lossy().into(),
+                robots: loaded.request.tasks.len(),
+                planner,
+                options: loaded.options,
+                run: run.clone(),
+            });
+            runs.0.push(run);
+            progress.inc(1);
+        }
+        progress.finish_and_clear();
+        if !runs.0.is_empty() {
+            tell(format!(
+                "{label}: {} solved, {:.1} s",
+                runs.success(),
+                begun.elapsed().as_secs_f64()
+            ));
+        }
+        Ok(runs)
+    }
+
+    fn solo_cost(&mut self, instance: &Instance, loaded: &Loaded) -> Result<Option<f64>> {
+        let key = (instance.clone(), name_of(loaded.options.moves));
+        if let Some(&known) = self.solo_costs.get(&key) {
+            return Ok(known);
+        }
+        let options = Options { threads: 0, ..loaded.options.clone() };
+        let sum = loaded.planner.solo_costs(&loaded.request, &options)?.into_iter().sum();
+        self.solo_costs.insert(key, sum);
+        Ok(sum)
+    }
+
+    /// Adds a point to the plot of time against fleet size.
+    pub fn plot(&mut self, name: &str, robots: usize, ours: &Runs, reference: &Runs) {
+        for (runs, is_dashed) in [(ours, false), (reference, true)] {
+            let Some(seconds) = runs.seconds() else { continue };
+            let label = if is_dashed { format!("reference, {name}") } else { name.to_owned() };
+            if !self.curves.iter().any(|curve| curve.label == label) {
+                let solid = self.curves.iter().filter(|curve| !curve.is_dashed);
+                let colour = solid.take_while(|curve| curve.label != name).count();
+                self.curves.push(Curve {
+                    label: label.clone(),
+                    colour,
+                    is_dashed,
+                    points: Vec::new(),
+                });
+            }
+            for curve in self.curves.iter_mut().filter(|curve| curve.label == label) {
+                curve.points.push((robots as f64, seconds));
+            }
+        }
+    }
+}

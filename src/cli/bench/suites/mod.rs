@@ -1,0 +1,63 @@
+//! The benchmark's suites. Each makes one table.
+
+mod comparison;
+mod crowds;
+mod improvement;
+mod limits;
+mod paper;
+mod real_map;
+mod scaling;
+
+use super::Result;
+use super::report::Table;
+use super::session::Bench;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(super) enum Suite {
+    /// Eight sets in two orders, on all threads and on one
+    Table,
+    /// 50 to 250 robots on the paper's open grid
+    Sizes,
+    /// Up to 1,000 robots in a large warehouse
+    Thousand,
+    /// Ten times the robots, and ten times the area
+    Scaling,
+    /// The paper's Table 1
+    Paper1,
+    /// The paper's Table 2
+    Paper2,
+    /// Fifty robots on Nav2's warehouse map
+    Nav2,
+    /// The reference planner's own example
+    Xml,
+    /// Starts and goals that block each other
+    Crowded,
+    /// Swaps in a one-lane corridor
+    Alcoves,
+    /// What five seconds of improvement gain
+    Improve,
+    /// How well the time limit is kept
+    Deadline,
+    /// Time and memory for input at and beyond the limits
+    Limits,
+}
+
+impl Suite {
+    pub fn run(self, bench: &mut Bench) -> Result<Table> {
+        match self {
+            Self::Table => comparison::table(bench),
+            Self::Sizes => comparison::sizes(bench),
+            Self::Thousand => comparison::thousand(bench),
+            Self::Scaling => scaling::run(bench),
+            Self::Paper1 => paper::table_1(bench),
+            Self::Paper2 => paper::table_2(bench),
+            Self::Nav2 => real_map::run(bench),
+            Self::Xml => comparison::xml(bench),
+            Self::Crowded => crowds::crowded(bench),
+            Self::Alcoves => crowds::alcoves(bench),
+            Self::Improve => improvement::gain(bench),
+            Self::Deadline => improvement::deadline(bench),
+            Self::Limits => limits::run(bench),
+        }
+    }
+}
