@@ -1,6 +1,7 @@
 //! Execution without ROS: the real coordinator and followers on simulated drives.
 
 mod chaos;
+mod command_line;
 mod delays;
 mod faults;
 mod follower;

@@ -67,7 +67,7 @@ impl Coordinator {
             let route = &self.traffic.routes()[robot];
             let speed = member.robot.max_speed.max(UNKNOWN_SPEED);
             let reach = route.reach + (self.settings.lookahead * speed).max(LEAST_LOOKAHEAD);
-            let place = route.pose_at(route.granted).position;
+            let place = route.point_at(route.granted);
             Hazard { is_vague: true, ..Hazard::at(place, reach, Wait::Robot(robot)) }
         })
     }

@@ -71,7 +71,7 @@ impl Traffic {
             }
             window.clear();
             window.extend(route.between(route.granted, wanted + STANDOFF));
-            let start = route.pose_at(route.granted).position;
+            let start = route.point_at(route.granted);
             let bounds =
                 window.iter().fold(Bounds::of(start, start), |all, leg| all.with(leg.to()));
 
@@ -122,7 +122,7 @@ impl Traffic {
         let is_near = |leg: &Leg| bounds.is_near(&Bounds::of(leg.from, leg.to()), distance);
         let last_time = window.last()?.arrive();
 
-        let stop = theirs.pose_at(theirs.granted).position;
+        let stop = theirs.point_at(theirs.granted);
         let held = theirs.stretch().map(|leg| (leg.from, leg.to())).chain([(stop, stop)]);
         let at_held = held
             .filter(|&(a, b)| bounds.is_near(&Bounds::of(a, b), distance))

@@ -106,16 +106,26 @@ impl Route {
         self.between(self.granted, self.length)
     }
 
+    /// The position at `distance`.
+    pub fn point_at(&self, distance: f64) -> Point {
+        let on = |leg: &Leg| leg.from + leg.direction * (distance - leg.offset).max(0.0);
+        self.leg_to(distance).map_or(self.end.position, on)
+    }
+
     /// The pose on reaching `distance`.
     pub fn pose_at(&self, distance: f64) -> Pose {
-        match self.legs.get(self.legs.partition_point(|leg| leg.end() < distance)) {
-            Some(leg) if distance < self.length => {
-                let along = (distance - leg.offset).max(0.0);
-                let yaw = if along > 0.0 { heading(leg.direction) } else { self.start_yaw };
-                Pose { position: leg.from + leg.direction * along, yaw }
-            }
-            _ => self.end,
+        let along =
+            |leg: &Leg| if distance > leg.offset { heading(leg.direction) } else { self.start_yaw };
+        Pose {
+            position: self.point_at(distance),
+            yaw: self.leg_to(distance).map_or(self.end.yaw, along),
         }
+    }
+
+    /// The leg by which `distance` is reached, unless that is the route's end.
+    fn leg_to(&self, distance: f64) -> Option<&Leg> {
+        let leg = self.legs.get(self.legs.partition_point(|leg| leg.end() < distance));
+        leg.filter(|_| distance < self.length)
     }
 
     /// How far the timetable has the robot at `time`.
@@ -126,7 +136,7 @@ impl Route {
 
     /// The corners between two distances; at least one point.
     pub fn corners(&self, start: f64, end: f64) -> Vec<Point> {
-        let first = self.pose_at(start).position;
+        let first = self.point_at(start);
         std::iter::once(first).chain(self.between(start, end).map(|leg| leg.to())).collect()
     }
 
@@ -143,7 +153,7 @@ impl Route {
         };
         let nearer =
             |a: Point, b: Point| if (b - point).norm() < (a - point).norm() { b } else { a };
-        self.stretch().map(on).fold(self.pose_at(self.granted).position, nearer)
+        self.stretch().map(on).fold(self.point_at(self.granted), nearer)
     }
 
     /// Drops what is driven and what is not granted.

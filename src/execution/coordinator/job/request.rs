@@ -22,7 +22,7 @@ impl Job {
     /// A robot with no goal is asked to end where it would have.
     fn task(&self, robot: usize) -> Task {
         let (entry, route) = (&self.entries[robot], &self.traffic.routes()[robot]);
-        let start = Place { position: route.pose_at(route.granted).position, yaw: entry.yaw };
+        let start = Place { position: route.point_at(route.granted), yaw: entry.yaw };
         let goal = entry.goal.unwrap_or(Place { position: route.end.position, yaw: entry.yaw });
         Task::new(entry.robot.clone(), start, goal)
     }
@@ -44,8 +44,7 @@ impl Job {
             let count = (4.0 * length / route.reach).ceil().min(MOST_DISCS);
             let dip = route.reach.hypot(length / count / 2.0) - route.reach;
             for step in 0..=count as usize {
-                let position =
-                    route.pose_at(route.progress + length * step as f64 / count).position;
+                let position = route.point_at(route.progress + length * step as f64 / count);
                 let waits = [0.0, entry.stall - 1.0].map(|t| Waypoint { t, position, yaw: 0.0 });
                 let joins = Waypoint { t: entry.stall, ..timetable[0] };
                 let waypoints =

@@ -104,7 +104,7 @@ impl Job {
             let attempt = Attempt { robots, plan };
             let routes = self.traffic.routes();
             let stops: Vec<_> = (attempt.unplanned().map(|(robot, _)| &routes[robot]))
-                .map(|route| (route.pose_at(route.granted).position, route.reach))
+                .map(|route| (route.point_at(route.granted), route.reach))
                 .collect();
             robots = self.with(&attempt.robots, |other| {
                 let passes = |&(place, reach)| {
