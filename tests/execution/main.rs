@@ -1,5 +1,6 @@
 //! Execution without ROS: the real coordinator and followers on simulated drives.
 
+mod aisles;
 mod chaos;
 mod command_line;
 mod delays;
