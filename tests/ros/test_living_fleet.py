@@ -130,6 +130,13 @@ def test_a_robot_joins_by_reporting_and_is_granted_its_way(ros, driven):
     ros.wait_for(lambda: grants[-1].hold, "the planner's last word to be a hold")
 
 
+def test_driving_with_no_safety_margin_is_warned_of(ros, planner):
+    fleet = planner(OPEN)
+    stand(ros, "a", 1, 5)
+    ros.wait_for(fleet.robots, "the robot to join")
+    assert "no safety_margin" in fleet.process.log()
+
+
 def test_a_pose_in_another_frame_is_not_used(ros, driven):
     stand(ros, "a", 1, 5, frame="a/odom")
     ros.wait_for(lambda: '"a/odom"' in driven.process.log(), "the refusal")

@@ -125,6 +125,17 @@ def test_a_map_in_another_frame_is_refused_while_there_are_robots(ros, planner):
     wait_for_refusal(ros, "refused map", "floor2")
 
 
+def test_a_mask_in_another_frame_is_refused_even_if_it_comes_before_the_map(ros, planner):
+    fleet = planner()
+    mask = room(10, 10, (5, 0, 6, 10))
+    mask.header.frame_id = "floor2"
+    fleet.latch("keepout_mask", mask)
+    ros.wait_for(lambda: fleet.states[-1].has_keepout_mask, "the mask")
+    fleet.set_map(OPEN)
+    wait_for_refusal(ros, "refused keepout_mask", "floor2")
+    assert fleet.plan(ACROSS).solved
+
+
 def test_a_new_wall_replans_only_the_robot_that_it_stops(ros, frozen_planner):
     fleet = frozen_planner(OPEN)
     [_, bystander] = fleet.plan(ACROSS, goal("b", (1, 1), (9, 1))).robots

@@ -83,11 +83,17 @@ impl Maps {
         if let Some(frame) = self.frame().filter(|_| keep_frame) {
             check_frame("the new map", &map.frame, frame)?;
         }
-        if let Some(mask) = &self.mask {
-            check_frame("the keep-out mask", &mask.frame, &map.frame)?;
-        }
+
         self.changed |= map.store(&mut self.map);
         Ok(())
+    }
+
+    /// Drops a mask that came before the map and has turned out to be in another frame.
+    pub fn drop_foreign_mask(&mut self) -> Result<(), String> {
+        let (Some(mask), Some(frame)) = (&self.mask, self.frame()) else { return Ok(()) };
+        check_frame("the keep-out mask", &mask.frame, frame).inspect_err(|_| {
+            (self.mask, self.changed) = (None, true);
+        })
     }
 
     pub fn set_mask(&mut self, message: OccupancyGrid) -> Result<(), String> {

@@ -36,6 +36,7 @@ pub struct Server<'a> {
     node: &'a Node,
     coordinator: Coordinator,
     default_robot: Robot,
+    safety_margin: f64,
     maps: Maps,
     answers: Answers,
     robots: RobotTopics,
@@ -49,6 +50,7 @@ pub struct Server<'a> {
 impl<'a> Server<'a> {
     pub fn new(node: &'a Node, settings: NodeSettings, inputs: Sender) -> Result<Self> {
         let default_robot = settings.fleet.default_robot.clone();
+        let safety_margin = settings.fleet.options.safety_margin;
         let cell_size = fleet::cell_size(&Request::default(), &settings.fleet.options);
         let coordinator = Coordinator::new(settings.fleet, fastrand::u64(1..))
             .map_err(|e| Error::Input(format!("the parameter {} {}", e.field, e.problem)))?;
@@ -58,6 +60,7 @@ impl<'a> Server<'a> {
             node,
             coordinator,
             default_robot,
+            safety_margin,
             maps: Maps::new(settings.rule, settings.wait_for_keepout_mask),
             answers: Answers::open(&mut endpoints)?,
             robots: RobotTopics::new(inputs, settings.max_robot_topics),
@@ -75,6 +78,9 @@ impl<'a> Server<'a> {
                 let has_robots =
                     !self.coordinator.states(self.last_update.as_secs_f64()).is_empty();
                 self.display.problems.note(inputs::MAP, self.maps.set_map(map, has_robots));
+                if let Err(cause) = self.maps.drop_foreign_mask() {
+                    self.display.problems.note(inputs::KEEPOUT_MASK, Err(cause));
+                }
             }
             Input::KeepoutMask(mask) => {
                 self.display.problems.note(inputs::KEEPOUT_MASK, self.maps.set_mask(mask));
@@ -214,8 +220,13 @@ impl<'a> Server<'a> {
             requests::check_frame("its pose", &report.header.frame_id, frame)
         });
         report.has_pose &= result.is_ok();
-        let report = report_of(report);
+        let (report, was_driving) = (report_of(report), self.coordinator.is_driving());
         self.coordinator.report(&report, now.as_secs_f64());
+        if self.coordinator.is_driving() && !was_driving && self.safety_margin == 0.0 {
+            tracing::warn!(
+                "robots are driven with no safety_margin: any tracking error risks contact"
+            );
+        }
         if self.coordinator.robot(&report.robot).is_some() {
             result = result.and(self.robots.open_for_follower(self.node, &report.robot));
         }
