@@ -13,7 +13,7 @@ const LARGEST_GROUP: usize = 8;
 /// A change must save this many seconds.
 const LEAST_GAIN: f64 = 1e-6;
 /// Tidying stops after a round that saves less than this share of the group's cost.
-const WORTH_A_ROUND: f64 = 0.01;
+const WORTH_A_ROUND: f64 = 0.03;
 
 /// New paths for a group of robots.
 type Change = Vec<(usize, Option<Arc<Path>>)>;

@@ -1,5 +1,6 @@
 //! Repair by local reordering: a missing robot goes ahead of the few that stand in its way.
 
+use super::problem::Problem;
 use super::schedule::{Protection, Schedule};
 use super::screen::{refuse_no_route, refuse_taken_goal};
 use super::worker::Worker;
@@ -41,10 +42,10 @@ pub struct Regrouper<'a> {
 }
 
 impl<'a> Regrouper<'a> {
-    pub fn new(worker: &Worker<'a>) -> Self {
+    pub fn new(problem: &'a Problem<'a>) -> Self {
         let (first_choices, tries, involved, untidy) = Default::default();
         Self {
-            fixed: Schedule::new(worker.problem, Protection::None),
+            fixed: Schedule::new(problem, Protection::None),
             first_choices,
             tries,
             involved,

@@ -7,15 +7,14 @@ use super::worker::{HASTY, Worker};
 use super::{coupled, improve, partial, prioritized, report, screen};
 use crate::model::Interrupt;
 use crate::sipp::Deadline;
+use fastrand::Rng;
 use std::collections::HashMap;
 use std::time::Instant;
 
-/// The share of the time limit after which a partial plan is made instead of a whole one.
-const SHARE_FOR_SOLVING: f64 = 0.8;
-/// The share after which that plan stops leading robots through starts that may stay taken.
-const SHARE_FOR_PARKING: f64 = 0.88;
-/// How often all robots are planned again, with those that failed first.
-const RESTARTS: usize = 2;
+// A stage ends after a fixed amount of work, or at the latest at this share of the time limit.
+const REORDERING_ENDS: f64 = 0.4;
+const SOLVING_ENDS: f64 = 0.8;
+const PARKING_ENDS: f64 = 0.88;
 
 /// A safe schedule, and why the robots that it parks without a refusal have no path.
 pub struct Solution<'a> {
@@ -28,78 +27,91 @@ pub struct Solution<'a> {
 pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt) -> Solution<'a> {
     let after = |share| Deadline::for_solving(begun, share * problem.options.time_limit, interrupt);
     screen::screen(problem);
-    let mut worker = Worker::new(problem, HASTY, after(SHARE_FOR_SOLVING));
-    let mut random = fastrand::Rng::with_seed(problem.options.seed);
+    let mut worker = Worker::new(problem, HASTY, after(SOLVING_ENDS));
+    let mut random = Rng::with_seed(problem.options.seed);
     let order = prioritized::first_order(problem, &mut random);
-
     let mut schedule = prioritized::pass(&mut worker, &order, Protection::Brief);
     let mut blocked = HashMap::new();
-    if !schedule.missing().is_empty() {
-        repair(&mut worker, &mut schedule, order.clone(), &mut random);
-        let gave_up = !worker.deadline.has_passed();
-        worker.deadline = after(SHARE_FOR_PARKING);
-        partial::make_safe(&mut worker, &mut schedule, &order);
-        let gave_up = gave_up && !worker.deadline.has_passed();
-        worker.deadline = after(1.0);
-        partial::release(&mut worker, &mut schedule, &order);
-        for robot in problem.robots().filter(|&robot| gave_up && schedule.is_parked(robot)) {
-            if problem.refusal(robot).is_none() {
-                blocked.insert(robot, report::blocked(&mut worker, &schedule, robot));
-            }
+    if schedule.missing().is_empty() {
+        return Solution { schedule, blocked };
+    }
+
+    if !worker.deadline.has_passed() {
+        let regrouper = Regrouper::new(problem);
+        let mut repair = Repair { worker: &mut worker, best: &mut schedule, regrouper, random };
+        repair.worker.deadline = after(REORDERING_ENDS);
+        repair.reorder(order.clone());
+        repair.worker.deadline = after(SOLVING_ENDS);
+        repair.move_together();
+        repair.persist();
+    }
+
+    let had_time = !worker.deadline.has_passed();
+    worker.deadline = after(PARKING_ENDS);
+    partial::make_safe(&mut worker, &mut schedule, &order);
+    worker.deadline = after(1.0);
+    partial::release(&mut worker, &mut schedule, &order);
+    for robot in problem.robots().filter(|&robot| schedule.is_parked(robot)) {
+        if had_time && !worker.deadline.has_passed() && problem.refusal(robot).is_none() {
+            blocked.insert(robot, report::blocked(&mut worker, &schedule, robot));
         }
     }
     Solution { schedule, blocked }
 }
 
-/// Tries each way to give the missing robots a path, until one works.
-fn repair<'a>(
-    worker: &mut Worker<'a>,
-    best: &mut Schedule<'a>,
-    mut order: Vec<usize>,
-    random: &mut fastrand::Rng,
-) {
-    let is_over = |worker: &Worker, best: &Schedule| {
-        best.missing().is_empty() || worker.deadline.has_passed()
-    };
-    if is_over(worker, best) {
-        return;
-    }
-    let robots = order.len();
-    let mut regrouper = Regrouper::new(worker);
+/// The ways to give missing robots a path. Each does nothing once none is missing.
+struct Repair<'a, 'b> {
+    worker: &'b mut Worker<'a>,
+    best: &'b mut Schedule<'a>,
+    regrouper: Regrouper<'a>,
+    random: Rng,
+}
 
-    // Reorder: first only around each failure, then the whole fleet.
-    let brief = Effort { searches: 200 + 4 * robots, patience: 30, refines: false };
-    regrouper.run(worker, best, brief, random);
-    let mut failed = best.missing();
-    for protection in [Protection::Brief; RESTARTS].into_iter().chain([Protection::Lasting]) {
-        if is_over(worker, best) {
-            break;
-        }
-        order.sort_by_key(|robot| failed.binary_search(robot).is_err());
-        let mut again = prioritized::pass(worker, &order, protection);
-        again.protection = Protection::Brief;
-        failed = again.missing();
-        best.park_refused();
-        if failed.len() < best.missing().len()
-            && (failed.is_empty() || protection == Protection::Brief)
-        {
-            *best = again;
+impl Repair<'_, '_> {
+    fn is_over(&self) -> bool {
+        self.best.missing().is_empty() || self.worker.deadline.has_passed()
+    }
+
+    /// Changes the order around each failure, then plans the whole fleet again with those that
+    /// failed first, and last with every start protected for ever.
+    fn reorder(&mut self, mut order: Vec<usize>) {
+        let effort = Effort { searches: 200 + 4 * order.len(), patience: 30, refines: false };
+        self.regrouper.run(self.worker, self.best, effort, &mut self.random);
+        for protection in [Protection::Brief, Protection::Lasting] {
+            if self.is_over() {
+                return;
+            }
+            order.sort_by_key(|&robot| !self.best.is_missing(robot));
+            let mut again = prioritized::pass(self.worker, &order, protection);
+            self.best.park_refused();
+            let to_beat =
+                if protection == Protection::Brief { self.best.missing().len() } else { 1 };
+            if again.missing().len() < to_beat {
+                again.protection = Protection::Brief;
+                *self.best = again;
+            }
         }
     }
 
-    // Move together: first the robots of the knot, then everyone.
-    let mut knot: Vec<usize> = regrouper.involved.iter().copied().chain(best.missing()).collect();
-    knot.sort_unstable();
-    knot.dedup();
-    let groups = if 2 * knot.len() < robots { vec![knot, order] } else { vec![order] };
-    for mut group in groups {
-        group.retain(|&robot| !best.is_parked(robot));
-        if !is_over(worker, best) && coupled::solve(worker, best, &group, random) {
-            regrouper.untidy.extend(group);
+    /// Plans the robots of the knot as one, and failing that the whole fleet.
+    fn move_together(&mut self) {
+        let everyone: Vec<usize> = self.worker.problem.robots().collect();
+        let is_in_knot =
+            |robot: &usize| self.best.is_missing(*robot) || self.regrouper.involved.contains(robot);
+        let knot: Vec<usize> = everyone.iter().copied().filter(is_in_knot).collect();
+        let knot = (2 * knot.len() < everyone.len()).then_some(knot);
+        for mut group in knot.into_iter().chain([everyone]) {
+            group.retain(|&robot| !self.best.is_parked(robot));
+            if !self.is_over() && coupled::solve(self.worker, self.best, &group, &mut self.random) {
+                self.regrouper.untidy.extend(group);
+            }
         }
     }
 
-    let patient = Effort { searches: usize::MAX, patience: 200, refines: true };
-    regrouper.run(worker, best, patient, random);
-    improve::tidy(worker, best, &Vec::from_iter(regrouper.untidy));
+    /// Regroups for as long as that helps, on finer cells too, and then removes needless waits.
+    fn persist(mut self) {
+        let effort = Effort { searches: usize::MAX, patience: 200, refines: true };
+        self.regrouper.run(self.worker, self.best, effort, &mut self.random);
+        improve::tidy(self.worker, self.best, &Vec::from_iter(self.regrouper.untidy));
+    }
 }

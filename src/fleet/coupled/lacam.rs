@@ -12,6 +12,7 @@ const MOST_MOVES: usize = 2_000_000;
 const MOST_STEPS: usize = 60_000;
 /// How many searches are made, each with other random choices.
 const ATTEMPTS: usize = 4;
+const YIELD_ONE_IN: u8 = 16;
 
 /// The node of each member.
 pub type Places = Rc<[u32]>;
@@ -51,7 +52,7 @@ pub fn solve(
 
 fn search(lattice: &Lattice, random: &mut fastrand::Rng, deadline: &Deadline) -> Outcome {
     let mut stepper = Stepper::new(lattice);
-    let mut visits = vec![Visit::new(lattice, lattice.starts.as_slice().into(), None)];
+    let mut visits = vec![Visit::new(lattice, lattice.starts.as_slice().into(), None, random)];
     let mut seen = HashMap::from([(visits[0].places.clone(), 0)]);
     let mut stack = vec![0];
     for _ in 0..MOST_STEPS.min(MOST_MOVES / lattice.starts.len()) {
@@ -74,7 +75,7 @@ fn search(lattice: &Lattice, random: &mut fastrand::Rng, deadline: &Deadline) ->
             continue;
         };
         let next = *seen.entry(places.into()).or_insert_with_key(|places| {
-            visits.push(Visit::new(lattice, places.clone(), Some((index, &visits[index]))));
+            visits.push(Visit::new(lattice, places.clone(), Some((index, &visits[index])), random));
             visits.len() - 1
         });
         if next != index {
@@ -85,9 +86,20 @@ fn search(lattice: &Lattice, random: &mut fastrand::Rng, deadline: &Deadline) ->
 }
 
 impl Visit {
-    fn new(lattice: &Lattice, places: Places, parent: Option<(usize, &Visit)>) -> Self {
+    fn new(
+        lattice: &Lattice,
+        places: Places,
+        parent: Option<(usize, &Visit)>,
+        random: &mut fastrand::Rng,
+    ) -> Self {
         let wait = |member: usize| match parent {
             _ if places[member] == lattice.goals[member] => 0,
+            // One that cannot get on may be the cause: now and then it gives up its priority.
+            Some((_, parent))
+                if parent.places[member] == places[member] && random.u8(..YIELD_ONE_IN) == 0 =>
+            {
+                0
+            }
             Some((_, parent)) => parent.waited[member] + 1,
             None => 1,
         };

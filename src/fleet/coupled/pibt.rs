@@ -53,7 +53,9 @@ impl<'a> Stepper<'a> {
         options[..neighbours.len()].copy_from_slice(neighbours);
         let options = &mut options[..=neighbours.len()];
         random.shuffle(options);
-        options.sort_by_key(|&node| self.lattice.distance(member as usize, node));
+        options.sort_by_key(|&node| {
+            (self.lattice.distance(member as usize, node), self.now[node as usize] != NONE)
+        });
         for &node in options.iter() {
             if self.claim(member, node) {
                 let other = self.now[node as usize];
