@@ -2,8 +2,10 @@
 
 mod comparison;
 mod crowds;
+mod delays;
 mod improvement;
 mod limits;
+mod living;
 mod paper;
 mod real_map;
 mod scaling;
@@ -40,6 +42,10 @@ pub(super) enum Suite {
     Deadline,
     /// Time and memory for input at and beyond the limits
     Limits,
+    /// A thousand fleets driven late, with grants and without
+    Delays,
+    /// Grant updates and new goals in a driving fleet
+    Living,
 }
 
 impl Suite {
@@ -58,6 +64,8 @@ impl Suite {
             Self::Improve => improvement::gain(bench),
             Self::Deadline => improvement::deadline(bench),
             Self::Limits => limits::run(bench),
+            Self::Delays => delays::run(bench),
+            Self::Living => living::run(bench),
         }
     }
 }
