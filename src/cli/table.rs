@@ -42,7 +42,7 @@ fn row(entry: &RobotPlan) -> Vec<String> {
     let mut cells = vec![printable(&entry.robot.name), entry.status.name().to_owned()];
     if entry.status == Status::Planned {
         let path = &entry.trajectory;
-        cells.extend([path.length(), path.last().t].map(|value| format!("{value:.2}")));
+        cells.extend([path.length().abs(), path.last().t].map(|value| format!("{value:.2}")));
         cells.push(path.waypoints().len().to_string());
     }
     cells

@@ -12,7 +12,6 @@ const MODES: [&str; 3] = ["trinary", "scale", "raw"];
 /// The grey that map savers write for unknown space.
 const UNKNOWN_GREY: u8 = 205;
 const UNKNOWN: i8 = -1;
-const MAX_KEY_WARNINGS: usize = 5;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
@@ -77,7 +76,7 @@ pub(super) fn parse(source: Source) -> Result<MapFile, FormatError> {
     let path = source.path.clone();
     let document = Document::parse(source)?;
     let mut warnings = Vec::new();
-    let fields = known_fields(&document.root(), &mut warnings)?;
+    let fields = known_fields(&path, &document.root(), &mut warnings)?;
     let image = image_path(&path, fields.require("image")?)?;
     let resolution = fields.require("resolution")?;
     let frame = frame(fields.require("origin")?)?;
@@ -114,6 +113,7 @@ pub(super) fn parse(source: Source) -> Result<MapFile, FormatError> {
 /// Nav2 ignores keys that it does not know, and other tools add theirs. So only a key that looks
 /// like the misspelling of an absent one is refused.
 fn known_fields<'a>(
+    path: &Path,
     root: &Node<'a>,
     warnings: &mut Vec<String>,
 ) -> Result<Fields<'a>, FormatError> {
@@ -121,20 +121,23 @@ fn known_fields<'a>(
     if KEYS.iter().all(|key| fields.get(key).is_none()) {
         return Err(root.invalid(format!("is no map: it has none of the keys {}", KEYS.join(", "))));
     }
-    let lacks_a_key = KEYS.iter().any(|&key| key != "mode" && fields.get(key).is_none());
+    let mut others = 0;
     root.fields_or(&KEYS, |other| {
-        let message = || spelling::unknown("key", other.key, &KEYS);
-        match spelling::nearest(other.key, &KEYS) {
-            Some((key, is_near))
-                if (is_near || lacks_a_key && key != "mode") && fields.get(key).is_none() =>
-            {
-                return Err(other.error(message()));
-            }
-            _ if warnings.len() < MAX_KEY_WARNINGS => {
-                warnings.push(other.error(format!("ignoring the {}", message())).to_string());
-            }
-            _ => {}
+        others += 1;
+        let is_misspelled = spelling::nearest(other.key, &KEYS)
+            .is_some_and(|(key, is_near)| fields.get(key).is_none() && (is_near || key != "mode"));
+        let message = spelling::unknown("key", other.key, &KEYS);
+        if is_misspelled {
+            return Err(other.error(message));
         }
+        if others > spelling::MAX_UNKNOWN {
+            return Err(other.error(spelling::too_many_unknown()));
+        }
+        // Finding a line takes a parse, so only the first warning has one.
+        let message = format!("ignoring the {message}");
+        let warning =
+            if others == 1 { other.error(message) } else { FormatError::new(path, message) };
+        warnings.push(warning.to_string());
         Ok(())
     })
 }

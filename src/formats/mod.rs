@@ -23,5 +23,5 @@ pub use moving_ai::{read_scenario, scenario_task};
 pub use output::{check_writable, write_atomically};
 pub use plan_file::{print_plan, read_plan, write_plan};
 pub use ros_name::ros_name;
-pub use svg::{Curve, Plot, write_plot, write_svg};
+pub use svg::{Curve, Plot, print_svg, write_plot, write_svg};
 pub use xml::{XmlInstance, print_xml, read_xml};

@@ -99,7 +99,8 @@ pub fn read_scenario(
         return Err(FormatError::new(path, message));
     }
     let source = Source::read(path, MAX_SCENARIO_MEGABYTES)?;
-    let rows = source.lines().skip_while(|(_, line)| keyword(line).0 == "version");
+    let rows =
+        source.lines().skip_while(|(_, line)| keyword(line.trim_matches('"')).0 == "version");
     let mut tasks = Vec::new();
     for (number, row) in rows.take(agents.unwrap_or(usize::MAX)) {
         if tasks.len() == MAX_ROBOTS {
@@ -118,7 +119,8 @@ pub fn read_scenario(
 
 fn parse_row(row: &str, index: usize, map: &MapFile) -> Result<Task, String> {
     // Counted from the right, since the map's name may hold spaces.
-    let fields: Vec<_> = row.split_whitespace().rev().take(9).collect();
+    let fields: Vec<_> =
+        row.split_whitespace().rev().take(9).map(|field| field.trim_matches('"')).collect();
     if fields.len() < 9 {
         return Err(format!(
             "a row needs 9 columns with tabs or spaces between them (bucket, map, {}, length), \
@@ -139,5 +141,7 @@ fn parse_row(row: &str, index: usize, map: &MapFile) -> Result<Task, String> {
             grid.width, grid.height
         ));
     }
-    Ok(scenario_task(index, (start_x, start_y), (goal_x, goal_y)))
+    let task = scenario_task(index, (start_x, start_y), (goal_x, goal_y));
+    task.validate().map_err(|error| error.to_string())?;
+    Ok(task)
 }

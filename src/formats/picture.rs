@@ -1,12 +1,15 @@
 //! Map images: PGM and its relatives, PNG and BMP.
 
 use super::FormatError;
+use super::text::Source;
 use crate::map::OccupancyMap;
 use image::{ColorType, ImageDecoder, ImageFormat, ImageReader};
 use std::error::Error;
 use std::fs::File;
-use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::io::{BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
+
+const MAX_DECODED_MEGABYTES: u64 = 64;
 
 type Pixels = (usize, usize, Vec<i8>);
 
@@ -15,12 +18,26 @@ pub(super) fn read_bottom_up(
     path: &Path,
     convert: impl FnMut(u8, bool) -> i8,
 ) -> Result<Pixels, FormatError> {
-    decode(path, convert).map_err(|error| FormatError::new(path, error))
+    read(path, convert).map_err(|error| FormatError::new(path, error))
 }
 
-fn decode(path: &Path, mut convert: impl FnMut(u8, bool) -> i8) -> Result<Pixels, Box<dyn Error>> {
+fn read(path: &Path, convert: impl FnMut(u8, bool) -> i8) -> Result<Pixels, Box<dyn Error>> {
     let mut file = File::open(path)?;
-    let size = file.metadata()?.len();
+    // An editor may have saved a text PGM with a byte-order mark, or in UTF-16.
+    if let [0xEF | 0xFE | 0xFF, 0xBB | 0xFE | 0xFF] | [b'P', 0] | [0, b'P'] =
+        read_at(&mut file, 0, 2)?[..]
+    {
+        let source = Source::read(path, MAX_DECODED_MEGABYTES).map_err(|error| error.message)?;
+        return decode(Cursor::new(source.text), convert);
+    }
+    decode(BufReader::new(file), convert)
+}
+
+fn decode(
+    mut file: impl BufRead + Seek,
+    mut convert: impl FnMut(u8, bool) -> i8,
+) -> Result<Pixels, Box<dyn Error>> {
+    let size = file.seek(SeekFrom::End(0))?;
     let (head, tail) =
         (read_at(&mut file, 0, 34)?, read_at(&mut file, size.saturating_sub(4096), 4096)?);
     let format = match image::guess_format(&head) {
@@ -33,8 +50,7 @@ fn decode(path: &Path, mut convert: impl FnMut(u8, bool) -> i8) -> Result<Pixels
 
     file.rewind()?;
     let damaged = |error| format!("the image is damaged or cut short: {error}");
-    let decoder =
-        ImageReader::with_format(BufReader::new(file), format).into_decoder().map_err(damaged)?;
+    let decoder = ImageReader::with_format(file, format).into_decoder().map_err(damaged)?;
     let (width, height) = decoder.dimensions();
     let (width, height, colour) = (width as usize, height as usize, decoder.color_type());
     let pixels = OccupancyMap::check_size(width, height)?;
@@ -64,7 +80,7 @@ fn decode(path: &Path, mut convert: impl FnMut(u8, bool) -> i8) -> Result<Pixels
     Ok((width, height, bytemuck::cast_vec(bytes)))
 }
 
-fn read_at(file: &mut File, offset: u64, most: u64) -> std::io::Result<Vec<u8>> {
+fn read_at(file: &mut (impl Read + Seek), offset: u64, most: u64) -> std::io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.seek(SeekFrom::Start(offset))?;
     file.take(most).read_to_end(&mut bytes)?;

@@ -3,6 +3,13 @@
 /// Longer words are not compared: no valid one is that long, and comparing costs time.
 const LONGEST_WORD: usize = 64;
 
+/// The most unknown names in a format that ignores them.
+pub(super) const MAX_UNKNOWN: usize = 50;
+
+pub(super) fn too_many_unknown() -> String {
+    format!("over the limit of {MAX_UNKNOWN} unknown names; is this the right file?")
+}
+
 /// The valid word nearest to `word`, and whether it is so near that `word` is its misspelling.
 pub(super) fn nearest<'a>(word: &str, valid: &[&'a str]) -> Option<(&'a str, bool)> {
     let word: String = word.trim().chars().take(LONGEST_WORD).collect::<String>().to_lowercase();

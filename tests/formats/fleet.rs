@@ -89,6 +89,7 @@ fn a_bad_value_gets_its_line_its_robot_and_its_field() {
     assert_refused(with("t: 10", "t: -1"), 16, "earlier than");
     assert_refused(with("t: 10", "t: 0"), 14, "leave no time");
     assert_refused(with("    radius: 0.3", "\tradius: 0.3"), 7, "not tabs");
+    assert_refused(with("name: käfer", "name:\u{a0}käfer"), 5, "no-break spaces");
     assert_refused(with("defaults", "format: 2\nwings: 2\ndefaults"), 1, "later release");
     assert_refused(read(&format!("{FLEET}---\n{FLEET}")), None, "several YAML documents");
     assert_refused(read("robots: []"), 1, "robots is empty");

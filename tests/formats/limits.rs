@@ -86,12 +86,12 @@ fn refuses_alias_bombs_and_deep_nesting() {
     let level = |n: usize| format!("a{n}: &a{n} [{}]\n", format!("*a{},", n - 1).repeat(9));
     let deep = format!("a0: &a0 [1, 1]\n{}", (1..20).map(level).collect::<String>());
     assert!(read(deep).contains("limit"));
-    for big in [format!("[{}]", "1,".repeat(5000)), "x".repeat(200_000)] {
+    for big in [format!("[{}]", "1,".repeat(5000)), "x ".repeat(100_000)] {
         let wide = format!("a: &a {big}\nb: [{}]", "*a,".repeat(5000));
         assert!(read(wide).contains("with aliases expanded"));
     }
     assert!(read(format!("robots: [{}]", "1,".repeat(2_000_000))).contains("keys and values"));
-    assert!(read("[".repeat(1_000_000)).contains("brackets are open"));
+    assert!(read("[".repeat(100_000)).contains("brackets are open"));
     assert!(read("- ".repeat(1000)).contains("recursion limit"));
     assert!(read("robots: &a [*a]".into()).contains("recursion limit"));
     assert_refused(read_xml(&[folder.write("deep.xml", "<a>".repeat(100_000))]), 1, "32 deep");
@@ -104,4 +104,30 @@ fn refuses_an_oversized_file_without_reading_it() {
         File::create(folder.path(name)).unwrap().set_len(2_000_000_000).unwrap();
         assert_refused(read(&folder.path(name)), None, "over the limit of");
     }
+}
+
+#[test]
+fn refuses_a_flood_of_unknown_names_and_warns_once_of_a_repeated_one() {
+    let folder = Folder::new();
+    let many = |name: fn(usize) -> String| (0..1000).map(name).collect::<String>();
+    let yaml = MAP_YAML.to_owned() + &many(|index| format!("k{index}: 1\n"));
+    assert_refused(read_map(&folder.write("map.yaml", yaml)), 57, "50 unknown names");
+    let read = |extra: String| {
+        read_xml(&[folder.write("all.xml", edited(XML, "</agents>", &(extra + "</agents>")))])
+    };
+    assert_refused(read(many(|index| format!("<k{index}/>"))), 7, "50 unknown names");
+    assert_eq!(read(many(|_| "<k/>".into())).unwrap().warnings.len(), 1);
+}
+
+#[test]
+fn refuses_bulk_behind_a_quote_that_spans_lines_before_parsing_it() {
+    let text = format!("robots: [ \"a\n\", {}]", "1,".repeat(1_000_000));
+    let error = read_fleet(&Folder::new().write("fleet.yaml", text)).unwrap_err();
+    assert!(error.message.starts_with("the file is over the limit"), "{error}");
+}
+
+#[test]
+fn refuses_an_endless_number_that_each_alias_would_read_again() {
+    let text = format!("a: &a 0.{}\nb: [{}]", "1".repeat(100_000), "*a,".repeat(1000));
+    assert_refused(read_fleet(&Folder::new().write("fleet.yaml", text)), 1, "limit of 500 bytes");
 }

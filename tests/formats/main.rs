@@ -2,11 +2,13 @@
 
 mod encodings;
 mod fleet;
+mod fuzz;
 mod limits;
 mod map_server;
 mod moving_ai;
 mod plan;
 mod samples;
+mod svg;
 mod xml;
 
 use aa_sipp_fleet::formats::FormatError;

@@ -31,6 +31,8 @@ pub fn images() -> Vec<Vec<u8>> {
     vec![
         PGM.to_vec(),
         b"P2\r\n# text\r\n3 2\r\n255\r\n0 205 254\r\n254 255 64".to_vec(),
+        "\u{feff}P2 3 2 255 0 205 254 254 255 64".into(),
+        "P2 3 2 255 0 205 254 254 255 64".encode_utf16().flat_map(u16::to_le_bytes).collect(),
         b"P2 3 2 1000\n0 804 996\n996 1000 251\n".to_vec(),
         b"P5 3 2 65535\n\x00\x00\xcd\xcd\xfe\xfe\xfe\xfe\xff\xff\x40\x40".to_vec(),
         encoded(image.to_luma8(), ImageFormat::Png),

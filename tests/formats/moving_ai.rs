@@ -48,6 +48,7 @@ fn a_row_is_a_robot_between_cell_centres() {
 fn a_bad_scenario_is_refused_by_line() {
     assert_refused(scenario(SCENARIO, Some(3)), None, "3 agents are asked for, but it has 2");
     assert_refused(scenario(&edited(SCENARIO, "\t3\t0", "\tx\t0"), None), 3, "start x must");
+    assert_refused(scenario(&edited(SCENARIO, "\t3\t0", "\t2e19\t0"), None), 3, "start must be");
     assert_refused(scenario(&edited(SCENARIO, "\t4\t2", "\t8\t8"), None), 2, "map of 8 x 8");
     assert_refused(scenario(&SCENARIO.replace('\t', ";"), None), 2, "9 columns");
     let folder = Folder::new();

@@ -114,8 +114,9 @@ impl<'a> Bench<'a> {
         run_one: impl Fn(&mut Self, &Instance, &Loaded) -> Result<Run>,
     ) -> Result<Runs> {
         let (begun, order) = (Instant::now(), name_of(options.order));
-        let label =
-            format!("{}: {}, {} robots, {order}, {planner}", self.suite, set.name, set.robots);
+        let threads = if options.threads == 1 { " on one thread" } else { "" };
+        let (suite, Set { name, robots, .. }) = (&self.suite, set);
+        let label = format!("{suite}: {name}, {robots} robots, {order}, {planner}{threads}");
         let style = ProgressStyle::with_template("{bar:20} {pos}/{len} {elapsed} {wide_msg}")?;
         let progress = ProgressBar::new(set.instances.len() as u64).with_style(style);
         progress.set_message(label.clone());

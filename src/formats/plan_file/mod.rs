@@ -45,7 +45,11 @@ fn explain(error: &serde_json::Error) -> String {
         }
     }
     let kind = if error.is_data() { "" } else { "cannot be read as JSON: " };
-    format!("{kind}{message} (column {})", error.column())
+    format!(
+        "{kind}{} (column {})",
+        message.replace("expected f64", "expected a number"),
+        error.column()
+    )
 }
 
 /// Starts a new line for each item of a list, and keeps objects on theirs.

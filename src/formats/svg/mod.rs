@@ -32,14 +32,22 @@ pub fn write_svg(
     plan: &Plan,
     y_down: bool,
 ) -> Result<(), FormatError> {
+    write_atomically(path, |svg| print_svg(svg, map, plan, y_down))
+}
+
+/// Writes the picture of [`write_svg`] to `svg`.
+pub fn print_svg(
+    svg: &mut dyn Write,
+    map: &OccupancyMap,
+    plan: &Plan,
+    y_down: bool,
+) -> io::Result<()> {
     let (view, clock) = (View::new(map, plan, y_down), Clock::new(plan.makespan()));
-    write_atomically(path, |svg| {
-        begin(svg, view.page_width(), view.page_height(), &legend::headline(plan))?;
-        legend::draw(svg, plan, &view, &clock)?;
-        floor::draw(svg, map, &view)?;
-        movers::draw(svg, plan, &view, &clock)?;
-        writeln!(svg, "</svg>")
-    })
+    begin(svg, view.page_width(), view.page_height(), &legend::headline(plan))?;
+    legend::draw(svg, plan, &view, &clock)?;
+    floor::draw(svg, map, &view)?;
+    movers::draw(svg, plan, &view, &clock)?;
+    writeln!(svg, "</svg>")
 }
 
 /// Opens a picture on white, so that it reads the same on a dark page.

@@ -8,10 +8,10 @@ use std::io::{self, Write};
 
 /// In larger fleets, names and trails would hide the robots.
 const MOST_NAMED: usize = 24;
-const MOST_TRAILED: usize = 120;
+const MOST_TRAILED: usize = 40;
 const LONGEST_LABEL: usize = 20;
 /// A smaller disc could not be seen, and one below twice this has no room for a heading.
-const LEAST_RADIUS: f64 = 2.0;
+const LEAST_RADIUS: f64 = 2.5;
 
 /// A robot or an obstacle as it is drawn.
 struct Mover<'a> {

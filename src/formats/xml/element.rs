@@ -6,13 +6,14 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 use std::borrow::Cow;
 use std::cell::RefCell;
+use std::collections::HashSet;
 use std::fmt::Display;
 
 /// The most elements and attributes in a file.
-const MAX_ITEMS: usize = 700_000;
+const MAX_ITEMS: usize = 400_000;
 const MAX_ATTRIBUTES: usize = 64;
 const MAX_DEPTH: usize = 32;
-const MAX_WARNINGS: usize = 20;
+const MAX_WARNINGS: usize = 100;
 
 /// Names are in lower case.
 pub(super) struct Element<'a> {
@@ -26,17 +27,21 @@ pub(super) struct Element<'a> {
 
 /// What the user should know about the files.
 #[derive(Default)]
-pub(super) struct Warnings(RefCell<Vec<String>>);
+pub(super) struct Warnings {
+    messages: RefCell<Vec<String>>,
+    /// Each unknown name, with its parent's, is looked at once.
+    unknown: RefCell<HashSet<(String, String)>>,
+}
 
 impl Warnings {
     pub fn add(&self, element: &Element, message: impl Display) {
-        if self.0.borrow().len() < MAX_WARNINGS {
-            self.0.borrow_mut().push(element.error(message).to_string());
+        if self.messages.borrow().len() < MAX_WARNINGS {
+            self.messages.borrow_mut().push(element.error(message).to_string());
         }
     }
 
     pub fn into_vec(self) -> Vec<String> {
-        self.0.into_inner()
+        self.messages.into_inner()
     }
 }
 
@@ -176,6 +181,13 @@ impl<'a> Element<'a> {
         for (element, kind, name, valid) in names {
             if valid.contains(&name.as_str()) || name.starts_with("xmlns") {
                 continue;
+            }
+            let mut unknown = warnings.unknown.borrow_mut();
+            if !unknown.insert((self.name.clone(), name.clone())) {
+                continue;
+            }
+            if unknown.len() > spelling::MAX_UNKNOWN {
+                return Err(element.error(spelling::too_many_unknown()));
             }
             if let Some((_, true)) = spelling::nearest(name, valid) {
                 return Err(element.error(spelling::unknown(kind, name, valid)));

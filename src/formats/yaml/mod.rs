@@ -1,5 +1,6 @@
 //! Reading values out of YAML, with errors that name the file, the line and the key.
 
+mod bulk;
 mod parser;
 
 use super::text::Source;

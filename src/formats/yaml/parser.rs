@@ -1,14 +1,12 @@
 //! The only file that calls serde_yaml: text to a tree of bounded size, and a place to its line.
 
+use super::bulk::{self, MAX_VALUES, too_many_values};
 use crate::formats::FormatError;
 use crate::formats::text::Source;
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use std::cell::Cell;
 use std::fmt;
 
-/// The most keys and values in a file, with every use of an alias counted in full.
-const MAX_VALUES: usize = 700_000;
-const MAX_DEPTH: usize = 32;
 /// Values under these keys keep their spelling, so that `007` and `1.10` stay what they are.
 const TEXT_KEYS: [&str; 2] = ["name", "image"];
 
@@ -21,17 +19,12 @@ pub(super) enum Tree {
 }
 
 pub(super) fn parse(source: &Source) -> Result<Tree, FormatError> {
-    check_bulk(source)?;
+    bulk::check(source)?;
     let budget = Cell::new(MAX_VALUES);
     let mut documents = serde_yaml::Deserializer::from_str(&source.text).map(|document| {
         Build(&budget).deserialize(document).map_err(|error| {
             let line = error.location().map(|place| place.line());
-            let is_tabbed = |line: usize| {
-                source.text.lines().nth(line - 1).is_some_and(|text| text.starts_with('\t'))
-            };
-            let hint =
-                if line.is_some_and(is_tabbed) { "; indent with spaces, not tabs" } else { "" };
-            source.error(line, format!("cannot be read as YAML: {error}{hint}"))
+            source.error(line, format!("cannot be read as YAML: {error}{}", hint(source, line)))
         })
     });
     let first = documents.next().unwrap_or(Ok(Tree::Null))?;
@@ -41,44 +34,19 @@ pub(super) fn parse(source: &Source) -> Result<Tree, FormatError> {
     }
 }
 
-/// Refuses what would cost the parser too much before it could be stopped: it holds all values
-/// in memory at once, and takes quadratic time on deep brackets.
-fn check_bulk(source: &Source) -> Result<(), FormatError> {
-    let (mut values, mut depth) = (0, 0_usize);
-    for (number, line) in source.lines() {
-        let (mut quote, mut previous, mut value_may_start) = (None, b' ', true);
-        for byte in line.bytes() {
-            match (quote, byte) {
-                (Some(open), _) if byte == open && previous != b'\\' => quote = None,
-                (Some(_), _) => {}
-                (None, b'#') if previous.is_ascii_whitespace() => break,
-                (None, b'"' | b'\'') if value_may_start => quote = Some(byte),
-                (None, b'[' | b'{') => (depth, values) = (depth + 1, values + 2),
-                (None, b']' | b'}') => depth = depth.saturating_sub(1),
-                (None, b',' | b':' | b'?') => values += 1,
-                (None, b' ') if previous == b'-' => values += 1,
-                _ => {}
-            }
-            if depth > MAX_DEPTH {
-                let message = format!("over {MAX_DEPTH} brackets are open; is a ] or }} missing?");
-                return Err(source.error(number, message));
-            }
-            if !byte.is_ascii_whitespace() {
-                value_may_start = b"[{,:-".contains(&byte);
-            }
-            previous = byte;
-        }
-        // A line's first key has no comma before it.
-        values += usize::from(!line.starts_with('#'));
-        if values > MAX_VALUES {
-            return Err(source.error(number, too_many_values()));
-        }
+/// The usual invisible causes of a syntax error. A key that lost its space shows a line later.
+fn hint(source: &Source, line: Option<usize>) -> &'static str {
+    let Some(line) = line else { return "" };
+    let mut near = source.text.lines().take(line).skip(line.saturating_sub(2));
+    if near.clone().any(|text| text.trim_start_matches(' ').starts_with('\t')) {
+        "; indent with spaces, not tabs"
+    } else if near.clone().any(|text| text.contains('\u{a0}')) {
+        "; replace the no-break spaces near here with plain ones"
+    } else if near.any(|text| text.starts_with("```")) {
+        "; remove the ``` lines"
+    } else {
+        ""
     }
-    Ok(())
-}
-
-fn too_many_values() -> String {
-    format!("the file is over the limit of {MAX_VALUES} keys and values, with aliases expanded")
 }
 
 /// Builds a tree out of a budget of values.

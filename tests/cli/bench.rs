@@ -1,0 +1,77 @@
+//! `aa-sipp bench` on a small data folder. No time is judged here.
+
+use crate::{Lab, assert_says};
+use std::collections::HashMap;
+
+fn runs(lab: &Lab) -> Vec<HashMap<String, String>> {
+    let mut csv = csv::Reader::from_path(lab.path("bench-results/runs.csv")).unwrap();
+    csv.deserialize().map(Result::unwrap).collect()
+}
+
+/// A data folder whose den520d is a small open room with one scenario.
+fn lab_with_data() -> Lab {
+    let lab = Lab::new();
+    lab.write(
+        "data/movingai/den520d.map",
+        format!(
+            "type octile\nheight 6\nwidth 200\nmap\n{}",
+            format!("{}\n", ".".repeat(200)).repeat(6)
+        ),
+    );
+    let rows = (0..100).map(|index| format!("0 den520d.map 200 6 {0} 0 {0} 5 5\n", 2 * index));
+    lab.write("data/movingai/den520d-random-1.scen", rows.collect::<String>());
+    lab
+}
+
+#[cfg(unix)]
+#[test]
+fn compares_with_the_reference_on_the_same_instance_in_the_same_order() {
+    let lab = lab_with_data();
+    // A stand-in that keeps its input and prints results as the reference planner does.
+    let script = "#!/bin/sh\\ncat \"$1\" >> seen.xml\\necho Runtime: 1000\\n\
+                  echo Agents solved: 100\\necho Flowtime: 400\\nexit 1\\n";
+    // A file that this process had open for writing could be busy when it is run.
+    let install = format!("printf '{script}' > reference && chmod +x reference");
+    let mut shell = std::process::Command::new("sh");
+    assert!(shell.args(["-c", &install]).current_dir(lab.path("")).status().unwrap().success());
+
+    let printed = lab.run("bench --data data --suite table --set den --reference ./reference", 0);
+    assert_says(&printed.out, "Cost against the reference +25.00%");
+    assert_says(&printed.out, "has no movingai/den520d-random-2.scen");
+    assert_says(&lab.read("bench-results/report.md"), "1 thread speed-up");
+    let seen = lab.read("seen.xml");
+    assert_eq!(seen.matches("<agent ").count(), 200);
+    assert!(seen.contains(">fifo<") && seen.contains(">shortest_first<"));
+
+    let runs = runs(&lab);
+    let planners: Vec<_> = runs.iter().map(|run| [&run["planner"], &run["threads"]]).collect();
+    assert_eq!(planners, [["aa-sipp", "0"], ["aa-sipp", "1"], ["reference", "0"]].repeat(2));
+    assert_eq!([&runs[0]["sum_of_costs"], &runs[0]["cost_over_solo"]], ["500.000000", "1.000000"]);
+    assert_eq!(runs[0]["peak_megabytes"].is_empty(), !cfg!(target_os = "linux"));
+}
+
+#[test]
+fn generates_the_open_grid_when_the_data_has_none_and_plots_it() {
+    let lab = lab_with_data();
+    assert_says(&lab.run("bench --data data --suite sizes --instances 1", 0).out, "(generated)");
+    assert_eq!(runs(&lab).len(), 20);
+    assert_says(&lab.read("bench-results/time.svg"), "open grid, shortest-first");
+}
+
+#[test]
+fn a_swap_is_solved_with_an_alcove_and_not_without() {
+    let lab = lab_with_data();
+    lab.run("bench --data data --suite alcoves --instances 1", 0);
+    let solved: String = runs(&lab).iter().map(|run| run["solved"].as_str()).collect();
+    assert_eq!(solved, "11111111110");
+}
+
+#[test]
+fn refuses_missing_data_and_a_reference_that_is_none() {
+    let lab = lab_with_data();
+    assert_says(&lab.run("bench --data nowhere", 2).err, "no such folder");
+    assert_says(&lab.run("bench --data data --suite crowded", 2).err, "nothing was run");
+    assert_says(&lab.run("bench --data data --reference ./nothing", 2).err, "no such file");
+    let with_true = "bench --data data --suite table --set den --reference true";
+    assert_says(&lab.run(with_true, 2).err, "printed no results");
+}
