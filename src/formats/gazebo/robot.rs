@@ -13,12 +13,14 @@ const WHEEL_RADIUS: f64 = 0.25;
 const WHEEL_OFFSET: f64 = 0.7;
 const SKID_RADIUS: f64 = 0.12;
 const SKID_OFFSET: f64 = 0.8;
-/// The mass sits low and behind the axle and the front skid is raised, so the robot stands on
-/// three points and its wheels carry most of the weight.
+/// The mass sits low and behind the axle and the front skid is raised, so the wheels carry
+/// most of the weight.
 const MASS_CENTRE: [f64; 2] = [-0.1, 0.25];
 const FRONT_SKID_LIFT: f64 = 0.005;
-/// Kilograms per cubic metre. A robot of radius 0.22 m weighs about 7 kg.
+/// Kilograms per cubic metre. A robot of radius 0.22 m weighs about 8 kg.
 const DENSITY: f64 = 300.0;
+/// Wheels much lighter than the body make ODE's solver creep, so they include their motors.
+const WHEEL_DENSITY: f64 = 4.0 * DENSITY;
 /// What the drive can do, in m/s² and rad/s². Above what a follower asks for by default.
 const ACCELERATION: [(&str, f64); 2] = [("linear", 2.5), ("angular", 10.0)];
 /// Poses a second.
@@ -52,9 +54,13 @@ fn model_name(namespace: &str) -> String {
     format!("{}{}", if is_reserved { "robot-" } else { "" }, namespace.replace('/', "."))
 }
 
+fn body_mass(r: f64) -> f64 {
+    DENSITY * PI * r * r * BODY_HEIGHT * r
+}
+
 fn body(xml: &mut Xml, r: f64, colour: [f64; 3]) {
     let height = BODY_HEIGHT * r;
-    let mass = DENSITY * PI * r * r * height;
+    let mass = body_mass(r);
     let (tilting, turning) = (mass * (3.0 * r * r + height * height) / 12.0, mass * r * r / 2.0);
     xml.named("link", "base_link", |xml| {
         xml.nested("inertial", |xml| {
@@ -80,7 +86,7 @@ fn body(xml: &mut Xml, r: f64, colour: [f64; 3]) {
                 at(xml, x * r, 0.0, (SKID_RADIUS + lift) * r);
                 sphere(xml, SKID_RADIUS * r);
             };
-            solid(xml, name, DARK, skid, |xml| friction(xml, 0.0));
+            solid(xml, name, DARK, skid, |xml| surface(xml, r, 0.0));
         }
     });
 }
@@ -88,11 +94,11 @@ fn body(xml: &mut Xml, r: f64, colour: [f64; 3]) {
 /// A sphere touches the ground in one point, so the wheel separation is exact in any engine.
 fn wheel(xml: &mut Xml, side: &str, r: f64, offset: f64) {
     let (link, radius) = (format!("{side}_wheel"), WHEEL_RADIUS * r);
-    let mass = DENSITY * 4.0 / 3.0 * PI * radius.powi(3);
+    let mass = WHEEL_DENSITY * 4.0 / 3.0 * PI * radius.powi(3);
     xml.named("link", &link, |xml| {
         at(xml, 0.0, offset * r, radius);
         xml.nested("inertial", |xml| inertia(xml, mass, [0.4 * mass * radius * radius; 3]));
-        solid(xml, "tyre", DARK, |xml| sphere(xml, radius), |xml| friction(xml, 1.0));
+        solid(xml, "tyre", DARK, |xml| sphere(xml, radius), |xml| surface(xml, r, 1.0));
     });
     xml.element("joint", &[("name", &format!("{link}_joint")), ("type", "revolute")], |xml| {
         xml.text("parent", "base_link");
@@ -105,10 +111,18 @@ fn sphere(xml: &mut Xml, radius: f64) {
     xml.nested("geometry/sphere", |xml| xml.numbers("radius", &[radius]));
 }
 
-fn friction(xml: &mut Xml, coefficient: f64) {
-    xml.nested("surface/friction/ode", |xml| {
-        xml.text("mu", coefficient);
-        xml.text("mu2", coefficient);
+/// The contact is slightly soft: on a rigid one, ODE shakes a parked robot across the floor.
+fn surface(xml: &mut Xml, r: f64, friction: f64) {
+    xml.nested("surface", |xml| {
+        xml.nested("friction/ode", |xml| {
+            xml.text("mu", friction);
+            xml.text("mu2", friction);
+        });
+        xml.nested("contact/ode", |xml| {
+            xml.numbers("kp", &[1e5 * body_mass(r)]);
+            xml.numbers("kd", &[20.0 * body_mass(r)]);
+            xml.numbers("min_depth", &[FRONT_SKID_LIFT * r]);
+        });
     });
 }
 
