@@ -78,6 +78,9 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
         tracing::info!("following {grant_topic} as robot {robot:?}");
         (driver, node.raw().create_timer(Duration::from_secs_f64(1.0 / settings.control_rate))?)
     };
+    if parameters.flag("use_sim_time", false)? {
+        tracing::info!("use_sim_time is set, so nothing happens without /clock");
+    }
     node.start(parameters)?;
 
     let seconds = || node.now().unwrap_or_default().as_secs_f64();

@@ -7,7 +7,7 @@ use super::settings::Nav2Settings;
 use crate::execution::{DensePath, Follower, Pose};
 use crate::ros::convert::{header, pose};
 use crate::ros::{Endpoints, Result};
-use futures::StreamExt;
+use futures::{FutureExt, StreamExt};
 use r2r::action_msgs::srv::CancelGoal;
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav_msgs::msg::Path;
@@ -41,9 +41,10 @@ pub(super) struct Nav2 {
     cancels: Client<CancelGoal::Service>,
     /// Finishes once the server is there.
     discovery: JoinHandle<()>,
-    /// An earlier run of this node may have left a goal behind.
-    may_have_old_goal: bool,
-    cancelling: Option<JoinHandle<()>>,
+    /// No cancel has been answered since the last goal, ours or that of an earlier follower.
+    is_cancel_owed: bool,
+    /// Tells whether it was answered.
+    cancelling: Option<JoinHandle<bool>>,
     sent: Option<Sent>,
 }
 
@@ -68,7 +69,7 @@ impl Nav2 {
             goals,
             cancels,
             discovery,
-            may_have_old_goal: true,
+            is_cancel_owed: true,
             cancelling: None,
             sent: None,
         })
@@ -77,23 +78,26 @@ impl Nav2 {
     /// Brings the server's goal in line with what `follower` may drive now.
     pub fn update(&mut self, follower: &mut Follower, now: f64) {
         let path = follower.path(now, self.settings.path_spacing);
-        let is_cancelling = self.cancelling.as_ref().is_some_and(|task| !task.is_finished());
-        if !self.discovery.is_finished() || is_cancelling {
-            return;
+        if let Some(task) = &mut self.cancelling {
+            let Some(outcome) = task.now_or_never() else { return };
+            self.is_cancel_owed = !outcome.unwrap_or(false);
+            self.cancelling = None;
         }
-        if std::mem::take(&mut self.may_have_old_goal) || path.is_none() && self.has_goal() {
-            // Repeated until the goal ends, since a cancel can overtake the goal that it is for.
-            self.cancelling = Some(tokio::spawn(self.cancel_all()));
-        } else if let Some(path) = path.filter(|path| self.is_due(path, now)) {
-            self.send(&path, now);
+        match path {
+            _ if !self.discovery.is_finished() => {}
+            Some(path) if self.is_due(&path, now) => self.send(&path, now),
+            None if self.may_be_driving() => {
+                self.cancelling = Some(tokio::spawn(self.cancel_all()))
+            }
+            _ => {}
         }
     }
 
     /// Cancels the goal before the process ends.
-    pub async fn stop(self) {
+    pub async fn stop(mut self) {
         let until_ended = async {
-            while self.has_goal() {
-                self.cancel_all().await;
+            while self.sent.is_some() && self.may_be_driving() {
+                self.is_cancel_owed = !self.cancel_all().await;
                 tokio::time::sleep(Duration::from_millis(20)).await;
             }
         };
@@ -102,8 +106,9 @@ impl Nav2 {
         }
     }
 
-    fn has_goal(&self) -> bool {
-        self.sent.as_ref().is_some_and(|sent| !sent.task.is_finished())
+    /// An answered cancel is not enough, since it can overtake the goal that it is for.
+    fn may_be_driving(&self) -> bool {
+        self.is_cancel_owed || self.sent.as_ref().is_some_and(|sent| !sent.task.is_finished())
     }
 
     fn is_due(&self, path: &DensePath, now: f64) -> bool {
@@ -135,6 +140,7 @@ impl Nav2 {
             goal_checker_id: self.settings.goal_checker_id.clone(),
             ..Default::default()
         };
+        self.is_cancel_owed = true;
         let goals = self.goals.clone();
         let task = tokio::spawn(async move {
             if let Err(problem) = follow(goals, goal).await {
@@ -147,7 +153,7 @@ impl Nav2 {
         }
     }
 
-    fn cancel_all(&self) -> impl Future<Output = ()> + use<> {
+    fn cancel_all(&self) -> impl Future<Output = bool> + use<> {
         let answer = self.cancels.request(&CancelGoal::Request::default());
         async move {
             let is_answered = match answer {
@@ -157,6 +163,7 @@ impl Nav2 {
             if !is_answered {
                 tracing::warn!("Nav2's {ACTION} does not answer a cancel");
             }
+            is_answered
         }
     }
 }
