@@ -7,6 +7,8 @@ Harmonic and ros_gz_bridge. `<robot>/speed_factor` is an addition that slows or 
 import argparse
 import contextlib
 import math
+import signal
+import threading
 import time
 from pathlib import Path
 from xml.etree import ElementTree
@@ -17,8 +19,9 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TransformStamped, Twist
 from nav_msgs.msg import Odometry
 from physics import Body, Physics
-from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64
 from tf2_msgs.msg import TFMessage
@@ -131,7 +134,10 @@ def run(node: Node, physics: Physics, folder: Path, real_time_factor: float) -> 
     tf = node.create_publisher(TFMessage, ros_topics["/tf"], 100)
     executor = SingleThreadedExecutor()
     executor.add_node(node)
-    while rclpy.ok():
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    while not stop.is_set():
         began = time.monotonic()
         seconds, nanoseconds = divmod(round(physics.time * 1e9), 10**9)
         stamp = Time(sec=seconds, nanosec=nanoseconds)
@@ -158,12 +164,15 @@ def main() -> None:
     arguments = parser.parse_args()
     if not arguments.real_time_factor > 0:
         parser.error("--real-time-factor must be above 0")
-    rclpy.init(args=[])
-    with (
-        contextlib.closing(Physics(arguments.folder / "world.sdf")) as physics,
-        contextlib.suppress(KeyboardInterrupt, ExternalShutdownException),
-    ):
-        run(Node("gazebo_classic"), physics, arguments.folder, arguments.real_time_factor)
+    # rclpy's own handlers end the context in the middle of a round, which can hang the exit.
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    node = Node("gazebo_classic")
+    try:
+        with contextlib.closing(Physics(arguments.folder / "world.sdf")) as physics:
+            run(node, physics, arguments.folder, arguments.real_time_factor)
+    finally:
+        node.destroy_node()
+        rclpy.shutdown()
 
 
 if __name__ == "__main__":
