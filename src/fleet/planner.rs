@@ -79,8 +79,7 @@ impl Planner {
         verify(self.map(), &plan)?;
 
         if options.improve > 0.0 && !interrupt.is_improving_stopped() {
-            let deadline = Deadline::for_improving(options.improve, interrupt);
-            let (schedule, lower_bound) = improve::improve(solution.schedule, &deadline);
+            let (schedule, lower_bound) = improve::improve(solution.schedule, interrupt);
             let better = report::plan(&problem, &solve::Solution { schedule, ..solution });
             match verify(self.map(), &better) {
                 Ok(()) => plan = Plan { lower_bound: Some(lower_bound), ..better },
@@ -101,7 +100,7 @@ impl Planner {
     ) -> Result<Vec<Option<f64>>, PlanError> {
         let problem = Problem::new(&self.grids, request, options)?;
         let never = Deadline::for_improving(1e9, &Interrupt::default());
-        let paths = improve::solo_paths(&problem, &never);
+        let paths = improve::solo_paths(&problem, &never, &never);
         Ok(paths.into_iter().map(|path| path.map(|path| path.cost)).collect())
     }
 }

@@ -9,6 +9,9 @@ use std::sync::Arc;
 /// How many of its own diameters a robot could drive while its start is briefly protected.
 const BRIEF_DIAMETERS: f64 = 3.0;
 
+/// Some robots, each with a path or without.
+pub type Change = Vec<(usize, Option<Arc<Path>>)>;
+
 /// How long the others keep away from the start of a robot that has no path yet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Protection {
@@ -123,13 +126,13 @@ impl<'a> Schedule<'a> {
     }
 
     /// Takes away the paths of `group`, and returns them for [`restore`](Self::restore).
-    pub fn take(&mut self, group: &[usize]) -> Vec<(usize, Option<Arc<Path>>)> {
+    pub fn take(&mut self, group: &[usize]) -> Change {
         let taken = group.iter().map(|&robot| (robot, self.paths[robot].clone())).collect();
         group.iter().for_each(|&robot| self.set(robot, None));
         taken
     }
 
-    pub fn restore(&mut self, taken: Vec<(usize, Option<Arc<Path>>)>) {
+    pub fn restore(&mut self, taken: Change) {
         taken.into_iter().for_each(|(robot, path)| self.set(robot, path));
     }
 }

@@ -14,7 +14,8 @@ use std::time::Instant;
 // A stage ends after a fixed amount of work, or at the latest at this share of the time limit.
 const REORDERING_ENDS: f64 = 0.4;
 const SOLVING_ENDS: f64 = 0.8;
-const PARKING_ENDS: f64 = 0.88;
+const PARKING_ENDS: f64 = 0.86;
+const RELEASING_ENDS: f64 = 0.98;
 
 /// A safe schedule, and why the robots that it parks without a refusal have no path.
 pub struct Solution<'a> {
@@ -49,7 +50,7 @@ pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt
     let had_time = !worker.deadline.has_passed();
     worker.deadline = after(PARKING_ENDS);
     partial::make_safe(&mut worker, &mut schedule, &order);
-    worker.deadline = after(1.0);
+    worker.deadline = after(RELEASING_ENDS);
     partial::release(&mut worker, &mut schedule, &order);
     for robot in problem.robots().filter(|&robot| schedule.is_parked(robot)) {
         if had_time && !worker.deadline.has_passed() && problem.refusal(robot).is_none() {

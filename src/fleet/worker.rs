@@ -6,9 +6,9 @@ use crate::sipp::{Agent, Course, Deadline, Failure, Limits, Path, Reservations, 
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
-/// The heuristic's weight while a first plan is sought.
+/// The heuristic's weight among other robots.
 pub const HASTY: f64 = 1.03;
-/// The heuristic's weight while a plan is improved.
+/// The heuristic's weight for solo paths, which are a lower bound.
 pub const CAREFUL: f64 = 1.005;
 /// The most vertices, over all kept courses, that a worker remembers distances for.
 const KEPT_VERTICES: usize = 12_000_000;
@@ -91,6 +91,23 @@ impl<'a> Worker<'a> {
         let field = Default::default();
         let mut course = self.problem.course(robot, stage, self.weight, field, &self.deadline)?;
         self.search(table, &mut course, Limits::NONE)
+    }
+
+    /// `path`, which `robot` can take through `table`, with its corners moved to better places.
+    pub fn tighten(
+        &mut self,
+        table: &Reservations,
+        robot: usize,
+        path: Path,
+        tries: usize,
+        random: &mut fastrand::Rng,
+    ) -> Path {
+        let Ok(course) = self.take_course(robot) else { return path };
+        let traffic = self.problem.traffic(table, &self.problem.agents[robot]);
+        let path =
+            crate::sipp::tighten(&course.graph, &traffic, path, tries, random, &self.deadline);
+        self.courses.insert(robot, course);
+        path
     }
 
     /// Moves `robot` to finer cells, if they are allowed and at most `most`.

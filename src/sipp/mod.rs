@@ -18,6 +18,7 @@ mod roadmap;
 mod search;
 mod states;
 mod straighten;
+mod tighten;
 mod traffic;
 
 pub use agent::{Agent, Disc};
@@ -31,4 +32,5 @@ pub use reservations::Reservations;
 pub use roadmap::Roadmap;
 pub use search::search;
 pub use states::States;
+pub use tighten::tighten;
 pub use traffic::Traffic;

@@ -1,0 +1,67 @@
+//! Making a plan cheaper by replanning small groups (large neighbourhood search).
+
+mod improver;
+mod solo;
+
+pub use solo::solo_paths;
+
+use super::schedule::Schedule;
+use super::worker::Worker;
+use crate::model::Interrupt;
+use crate::sipp::{Deadline, Limits};
+use improver::Improver;
+use std::sync::{Mutex, PoisonError};
+use std::thread;
+
+/// Tidying stops after a round that saves less than this share of the group's cost.
+const WORTH_A_ROUND: f64 = 0.03;
+
+/// Replans each of `robots` alone, over and over, to remove the waits and detours of a repair.
+pub fn tidy(worker: &mut Worker, schedule: &mut Schedule, robots: &[usize]) {
+    let mut last_cost = f64::INFINITY;
+    loop {
+        let cost = schedule.cost_of(robots.iter().copied());
+        if cost >= last_cost * (1.0 - WORTH_A_ROUND) {
+            return;
+        }
+        last_cost = cost;
+        for &robot in robots {
+            if schedule.path(robot).is_none() || worker.deadline.has_passed() {
+                continue;
+            }
+            let limits = Limits { cost: schedule.cost_of([robot]), ..Limits::NONE };
+            let before = schedule.take(&[robot]);
+            if worker.place(schedule, robot, limits).is_err()
+                || schedule.cost_of([robot]) > limits.cost
+            {
+                schedule.restore(before);
+            }
+        }
+    }
+}
+
+/// Improves `schedule` on every thread for the time in the options. Returns it with the sum of
+/// solo costs.
+pub fn improve<'a>(mut schedule: Schedule<'a>, interrupt: &Interrupt) -> (Schedule<'a>, f64) {
+    let problem = schedule.problem;
+    let after = |share: f64| Deadline::for_improving(share * problem.options.improve, interrupt);
+    let deadline = &after(1.0);
+    let solo = solo_paths(problem, &after(0.2), &after(0.6));
+    let log = Mutex::new(improver::Log::new(&schedule));
+    thread::scope(|scope| {
+        for thread in 0..problem.threads as u64 {
+            let (schedule, solo, log) = (&schedule, &solo, &log);
+            let seed = problem.options.seed.wrapping_add(thread);
+            scope.spawn(move || Improver::new(schedule.clone(), solo, log, seed, deadline).run());
+        }
+    });
+    schedule.restore(log.into_inner().unwrap_or_else(PoisonError::into_inner).since(0));
+
+    let bound = |robot: usize| {
+        let agent = &problem.agents[robot];
+        let alone = solo[robot].as_ref().map_or(agent.span() / agent.speed, |path| path.cost);
+        Some(alone.min(schedule.path(robot)?.cost))
+    };
+    let lower_bound = problem.robots().filter_map(bound).fold(0.0, |sum, cost| sum + cost);
+    (schedule, lower_bound)
+}
