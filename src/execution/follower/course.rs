@@ -48,6 +48,8 @@ pub(super) struct Course {
     pub end: Point,
     pub heading: Option<f64>,
     pub progress: f64,
+    /// The distance along the route at which this revision began.
+    start: f64,
     pub margin: f64,
     /// The follower's limits, lowered to those that the robot was planned with.
     pub limits: Limits,
@@ -55,8 +57,8 @@ pub(super) struct Course {
 }
 
 impl Course {
-    /// The path of `grant`, driven up to `progress`. `None` if the grant has no path.
-    pub fn new(grant: &Grant, progress: f64, settings: &FollowerSettings) -> Option<Self> {
+    /// The path of `grant`, which extends `before`. `None` if the grant has no path.
+    pub fn new(grant: &Grant, before: Option<&Self>, settings: &FollowerSettings) -> Option<Self> {
         let end = *grant.path.last()?;
         let mut limits = settings.limits;
         limits.max_speed = limits.max_speed.min(grant.max_speed);
@@ -80,11 +82,17 @@ impl Course {
             lines,
             end,
             heading: grant.heading,
-            progress: progress.max(grant.offset).min(offset),
+            progress: before.map_or(0.0, |before| before.progress).max(grant.offset).min(offset),
+            start: before.map_or(grant.offset, |before| before.start),
             margin: grant.margin,
             limits,
             tolerance: settings.position_tolerance.min(0.9 * allowed_error(grant.margin)),
         })
+    }
+
+    /// Whether the robot is still near the place where it joined or was last stopped.
+    pub fn is_setting_off(&self) -> bool {
+        self.progress <= self.start + 2.0 * self.margin
     }
 
     /// The line that the robot is on and those after it.

@@ -103,10 +103,10 @@ impl Follower {
             return;
         }
         let continues = grant.epoch == epoch && grant.revision == self.revision;
-        let progress = self.course.as_ref().filter(|_| continues).map_or(0.0, |c| c.progress);
+        let before = self.course.as_ref().filter(|_| continues);
         self.revision = grant.revision;
         self.strayed &= continues;
-        if let Some(course) = Course::new(grant, progress, &self.settings) {
+        if let Some(course) = Course::new(grant, before, &self.settings) {
             self.course = Some(course);
             self.order = grant.hold.then_some(Halt::Held);
         } else {

@@ -45,9 +45,13 @@ pub(super) fn steer(
     }
 
     // Full speed while the heading is good, and a turn in place once it is twice as far off.
-    // From rest the heading must be better, since the robot may stand right beside a wall.
+    // Setting off, the heading must be better: the robot may stand inside its margin.
     let good = (1.5 * course.margin).max(4.0 * settings.heading_tolerance).min(0.2);
-    let good = if speed == 0.0 { settings.heading_tolerance.min(good) } else { good };
+    let good = if speed == 0.0 && course.is_setting_off() {
+        settings.heading_tolerance.min(good)
+    } else {
+        good
+    };
     linear *= (2.0 - error.abs() / good).clamp(0.0, 1.0);
     Velocity { linear, angular: turn_rate(error) }
 }
