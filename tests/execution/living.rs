@@ -97,6 +97,23 @@ fn an_idle_robot_steps_aside_and_returns() {
 }
 
 #[test]
+fn a_robot_that_has_only_just_joined_steps_aside_too() {
+    let mut lab = Lab::new(floor(&["####.####", "........."]), &[("a", 0.5, 0.5)]);
+    lab.add(robot("idle"), Pose::new(4.5, 0.5, 0.0), Delays::none());
+    lab.run(0.05);
+    lab.send(&[("a", 8.5, 0.5)]);
+    lab.finish_at(&[("a", 8.5, 0.5)]);
+}
+
+#[test]
+fn a_cancelled_goal_is_free_for_another_robot_at_once() {
+    let mut lab = crossing();
+    lab.command(Command::Cancel, "a");
+    lab.send(&[("b", 9.0, 5.0)]);
+    lab.finish_at(&[("b", 9.0, 5.0)]);
+}
+
+#[test]
 fn a_pinned_robot_stays() {
     let mut lab = corridor_with_alcove();
     lab.command(Command::Pin, "idle");

@@ -31,6 +31,16 @@ impl Coordinator {
             return;
         }
         self.stale_jobs = 0;
+        // A robot that is coming to rest can neither step aside nor be planned round yet.
+        let fails = result.as_ref().is_ok_and(|attempt| !attempt.plan.solved());
+        if let Some(request) = running.request.and(self.requests.front_mut())
+            && request.put_off_at.is_none()
+            && fails
+            && job.entries.iter().any(|entry| entry.is_stopping)
+        {
+            request.put_off_at = Some(self.now);
+            return;
+        }
         let request_id =
             running.request.and_then(|_| self.requests.pop_front()).map(|request| request.id);
         let pause = RETRY_PERIOD.max(4.0 * (self.now - job.now));

@@ -2,6 +2,7 @@
 
 use super::job::{Entry, Job, Purpose};
 use super::member::{Member, Need};
+use super::requests::Pending;
 use super::{Coordinator, Event, Goal};
 use crate::execution::traffic::Route;
 use crate::execution::{Pose, allowed_error};
@@ -144,9 +145,12 @@ impl Coordinator {
     }
 
     fn next_request(&mut self) -> Option<Job> {
-        let goals = &self.requests.front()?.goals;
+        let Pending { goals, put_off_at, .. } = self.requests.front()?;
         let mut known = goals.iter().filter_map(|goal| self.indices.get(&goal.robot.name));
-        if known.any(|&robot| self.is_coming_to_rest(robot)) {
+        let waits_for_all = put_off_at.is_some_and(|since| self.now - since < STOP_PATIENCE);
+        if known.any(|&robot| self.is_coming_to_rest(robot))
+            || waits_for_all && (0..self.members.len()).any(|robot| self.is_coming_to_rest(robot))
+        {
             return None;
         }
         let mut job = self.snapshot(Purpose::Request)?;

@@ -15,6 +15,8 @@ pub(super) struct Pending {
     pub goals: Vec<Goal>,
     /// What the answer should say about robots that were taken out of it.
     pub notes: Vec<String>,
+    /// When it failed among robots that were still coming to rest. It gets one more try.
+    pub put_off_at: Option<f64>,
 }
 
 impl Coordinator {
@@ -36,7 +38,8 @@ impl Coordinator {
             }
         }
         self.serial += 1;
-        self.requests.push_back(Pending { serial: self.serial, id, goals, notes: Vec::new() });
+        let (serial, notes) = (self.serial, Vec::new());
+        self.requests.push_back(Pending { serial, id, goals, notes, put_off_at: None });
     }
 
     /// Carries out `command` for the robots in `names`, or for all if it is empty.
