@@ -5,7 +5,7 @@ use crate::formats::{FormatError, write_atomically};
 use std::io::{self, Write};
 use std::path::Path;
 
-const WIDTH: f64 = 820.0;
+const WIDTH: f64 = 860.0;
 const HEIGHT: f64 = 440.0;
 const LEFT: f64 = 76.0;
 const RIGHT: f64 = 560.0;

@@ -5,6 +5,7 @@
 
 use crate::formats::FormatError;
 use crate::formats::text::Source;
+use crate::model::MAX_ROBOTS;
 
 /// The most keys and values in a file, with every use of an alias counted in full.
 pub(super) const MAX_VALUES: usize = 600_000;
@@ -12,7 +13,10 @@ const MAX_DEPTH: usize = 32;
 const LONGEST_WORD: usize = 500;
 
 pub(super) fn too_many_values() -> String {
-    format!("the file is over the limit of {MAX_VALUES} keys and values, with aliases expanded")
+    format!(
+        "the file is over the limit of {MAX_VALUES} keys and values, with aliases expanded (a fleet \
+         may have {MAX_ROBOTS} robots)"
+    )
 }
 
 pub(super) fn check(source: &Source) -> Result<(), FormatError> {

@@ -1,13 +1,13 @@
 //! Spending time: what improvement gains, and how well the limits on time are kept.
 
 use super::crowds::impossible_swap;
-use crate::cli::bench::Result;
 use crate::cli::bench::instance::Set;
 use crate::cli::bench::report::{Table, excess, fixed, milliseconds};
 use crate::cli::bench::runs::{Runs, mean, most, ratio};
 use crate::cli::bench::session::Bench;
 use crate::cli::bench::sets::{COMPARED, EMPTY, LARGE_WAREHOUSE};
-use crate::model::Options;
+use crate::cli::bench::{Result, name_of};
+use crate::model::{Options, Order};
 
 const IMPROVE: f64 = 5.0;
 
@@ -15,6 +15,7 @@ pub(super) fn gain(bench: &mut Bench) -> Result<Table> {
     let columns = [
         "set",
         "robots",
+        "order",
         "solved",
         "first cost",
         "improved cost",
@@ -27,18 +28,22 @@ pub(super) fn gain(bench: &mut Bench) -> Result<Table> {
     let percent =
         |share: Option<f64>| share.map_or("-".to_owned(), |share| format!("{:.1}%", share * 100.0));
     let mut other_shares = Vec::new();
-    for (name, robots) in COMPARED.into_iter().filter(|&(_, robots)| robots >= 100) {
+    let sets = COMPARED.into_iter().filter(|&(_, robots)| robots >= 100);
+    let by_default = sets.map(|(name, robots)| (name, robots, Order::default()));
+    for (name, robots, order) in [(EMPTY, 250, Order::Given)].into_iter().chain(by_default) {
         let set = bench.standard_set(name, robots)?;
         if set.instances.is_empty() {
             continue;
         }
-        let first = bench.ours(&set, &Options::default())?;
-        let improved = bench.ours(&set, &Options { improve: IMPROVE, ..Options::default() })?;
+        let options = Options { order, ..Options::default() };
+        let first = bench.ours(&set, &options)?;
+        let improved = bench.ours(&set, &Options { improve: IMPROVE, ..options })?;
         let share = delay_removed(&first, &improved);
         other_shares.extend(share.filter(|_| name != EMPTY));
         table.row([
             set.name,
             robots.to_string(),
+            name_of(order),
             improved.success(),
             fixed(first.cost(), 1),
             fixed(improved.cost(), 1),
