@@ -6,9 +6,9 @@ use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 /// How strongly the march leans towards the start. Below 1, so that interpolation finds its
 /// inputs ready.
-const FOCUS: f32 = 0.85;
+const FOCUS: f32 = 0.93;
 /// A bucket is narrower than `1 - FOCUS`, so no node is settled above its cardinal distance.
-const BUCKETS_PER_CELL: f32 = 8.0;
+const BUCKETS_PER_CELL: f32 = 16.0;
 const NONE: u32 = u32::MAX;
 
 /// A resumable fast march from a goal, in cells.

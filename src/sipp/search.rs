@@ -10,6 +10,10 @@ use super::{Course, Deadline, Failure, Limits, Path, States, Traffic, moves, str
 use crate::model::Moves;
 use std::ops::Range;
 
+/// Each shortcut sweeps its whole line, so their length in cells is bounded. Straightening joins
+/// the pieces.
+const LONGEST_SHORTCUT: f64 = 40.0;
+
 /// Plans the robot of `course` through `traffic`, using `states` as its memory.
 pub fn search(
     course: &mut Course,
@@ -93,7 +97,11 @@ impl Search<'_> {
         let here = self.states.close(index);
         let graph = &self.course.graph;
         let is_any_angle = graph.moves == Moves::AnyAngle;
-        let parent = self.states.label(here.label).parent;
+        let Label { parent, departure, arrival, .. } = *self.states.label(here.label);
+        let cells_from_parent =
+            (arrival - departure) * graph.agent.speed / graph.roadmap.grid().cell_size();
+        let takes_shortcuts =
+            is_any_angle && parent != NONE && cells_from_parent < LONGEST_SHORTCUT;
         let mut neighbours = std::mem::take(&mut self.states.neighbours);
         graph.neighbours(here.vertex, graph.moves, &mut neighbours);
         let pace = 1.0 / graph.agent.speed;
@@ -111,7 +119,7 @@ impl Search<'_> {
                     }
                     continue;
                 }
-                if is_any_angle && parent != NONE && there.last_shortcut != parent {
+                if takes_shortcuts && there.last_shortcut != parent {
                     self.states.state_mut(next).last_shortcut = parent;
                     self.offer(parent, next, false);
                 }
