@@ -81,7 +81,7 @@ fn live_through(seed: u64) {
     let is_settled = |lab: &Lab| {
         let at_rest =
             |activity| matches!(activity, Activity::Idle | Activity::Arrived | Activity::Failed);
-        lab.states().iter().all(|state| at_rest(state.activity) || state.detail.contains("goal"))
+        lab.states().iter().all(|state| at_rest(state.activity))
     };
     lab.run_until(300.0, is_settled);
     unanswered.push(lab.request(goals.clone()));

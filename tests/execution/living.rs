@@ -114,6 +114,17 @@ fn a_cancelled_goal_is_free_for_another_robot_at_once() {
 }
 
 #[test]
+fn a_robot_whose_goal_is_taken_on_the_way_waits_for_a_while_and_then_says_so() {
+    let mut lab = crossing();
+    lab.add(robot("c"), Pose::new(9.0, 5.0, 0.0), Delays::none());
+    lab.run(20.0);
+    assert_eq!(lab.state("a").activity, Activity::Waiting);
+    lab.wait_for("a", Activity::Failed);
+    assert!(lab.state("a").detail.starts_with("goal_conflict"));
+    lab.finish_at(&CROSSING[1..]);
+}
+
+#[test]
 fn a_pinned_robot_stays() {
     let mut lab = corridor_with_alcove();
     lab.command(Command::Pin, "idle");

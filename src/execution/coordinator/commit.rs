@@ -130,6 +130,7 @@ impl Coordinator {
     /// robots are in its way.
     fn take_route(&mut self, robot: usize, planned: &RobotPlan, requested: bool) {
         let (member, route) = (&mut self.members[robot], &self.traffic.routes()[robot]);
+        let may_retry = !requested && member.goal.is_some() && self.driven_since.is_some();
         match planned.status {
             Status::Planned => {
                 let last = planned.trajectory.last();
@@ -143,9 +144,10 @@ impl Coordinator {
                     member.revision += 1;
                 }
             }
-            Status::Blocked | Status::TimedOut | Status::StartConflict | Status::GoalConflict
-                if !requested && member.goal.is_some() && self.driven_since.is_some() =>
-            {
+            status if may_retry && member.keeps_trying(status, self.now) => {
+                if !matches!(member.need, Need::Blocked(_)) {
+                    member.blocked_at = self.now;
+                }
                 (member.heading, member.need) = (None, Need::Blocked(planned.message.clone()));
                 member.retry_at = member.retry_at.max(self.now + RETRY_PERIOD);
             }

@@ -1,7 +1,10 @@
 //! What the coordinator knows about one robot, apart from its route.
 
 use crate::execution::Pose;
-use crate::model::{Place, Robot};
+use crate::model::{Place, Robot, Status};
+
+/// Seconds for which a robot waits while another stands on its goal.
+const GOAL_PATIENCE: f64 = 30.0;
 
 /// The newest word from a robot's follower.
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +57,8 @@ pub(super) struct Member {
     pub leaving: bool,
 
     pub need: Need,
+    /// Since when it has been blocked.
+    pub blocked_at: f64,
     /// No wish or retry is planned before this time.
     pub retry_at: f64,
     /// It is granted nothing before this time.
@@ -88,6 +93,7 @@ impl Member {
             paused: false,
             leaving: false,
             need: Need::None,
+            blocked_at: now,
             retry_at: now,
             not_before: now,
             link: None,
@@ -112,6 +118,20 @@ impl Member {
     pub fn must_replan(&mut self) {
         if self.goal.is_some() {
             self.need = Need::Must;
+        }
+    }
+
+    /// Whether the robot keeps its goal after losing its route for this reason.
+    ///
+    /// It waits for its goal to come free only for a while, because a robot that keeps a goal which
+    /// it cannot reach does not step aside.
+    pub fn keeps_trying(&self, status: Status, now: f64) -> bool {
+        match status {
+            Status::Blocked | Status::TimedOut | Status::StartConflict => true,
+            Status::GoalConflict => {
+                !matches!(self.need, Need::Blocked(_)) || now - self.blocked_at < GOAL_PATIENCE
+            }
+            _ => false,
         }
     }
 

@@ -6,7 +6,7 @@ use super::requests::Pending;
 use super::{Coordinator, Event, Goal};
 use crate::execution::traffic::Route;
 use crate::execution::{Pose, allowed_error};
-use crate::model::{Interrupt, MAX_ROBOTS, Robot};
+use crate::model::{Interrupt, MAX_ROBOTS, Robot, Status};
 
 /// A request waits at most this many seconds for its robots to come to rest after a stop.
 const STOP_PATIENCE: f64 = 3.0;
@@ -245,6 +245,7 @@ impl Coordinator {
             stall,
             gives_way: obeys && !stays && !member.leaving && stall == 0.0,
             is_stopping: self.is_coming_to_rest(robot),
+            waits_for_goal: member.keeps_trying(Status::GoalConflict, self.now),
             ..Entry::new(member.robot.clone())
         }
     }

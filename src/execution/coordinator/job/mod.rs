@@ -38,12 +38,22 @@ pub(super) struct Entry {
     pub gives_way: bool,
     /// It will be replanned in a moment, from a place not yet known.
     pub is_stopping: bool,
+    /// It keeps its goal if another robot stands there.
+    pub waits_for_goal: bool,
 }
 
 impl Entry {
     pub fn new(robot: Robot) -> Self {
-        let (placed, gives_way, is_stopping) = (false, false, false);
-        Self { robot, goal: None, yaw: None, placed, stall: 0.0, gives_way, is_stopping }
+        Self {
+            robot,
+            goal: None,
+            yaw: None,
+            placed: false,
+            stall: 0.0,
+            gives_way: false,
+            is_stopping: false,
+            waits_for_goal: false,
+        }
     }
 }
 
@@ -106,7 +116,11 @@ impl Job {
             let is_news = position < self.robots.len()
                 && match self.purpose {
                     Purpose::Request | Purpose::Repair => true,
-                    Purpose::Retry => entry.status == Status::Planned,
+                    Purpose::Retry => match entry.status {
+                        Status::Blocked | Status::TimedOut | Status::StartConflict => false,
+                        Status::GoalConflict => !self.entries[robot].waits_for_goal,
+                        _ => true,
+                    },
                     Purpose::Detour => false,
                 };
             if stays && !is_news {
