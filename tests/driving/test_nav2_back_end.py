@@ -62,7 +62,6 @@ def test_an_idle_robot_steps_aside_and_back(ros):
     fleet, servers = with_nav2(ros, rows, errands)
     fleet.start()
     fleet.until_ready()
-    fleet.run_for(2)
     fleet.send(a=fleet.goals["a"])
     fleet.until_arrived("a")
     fleet.until(lambda: math.dist(fleet.position("idle"), (3.5, 1.5)) < 0.1, "idle to return")
