@@ -7,7 +7,7 @@ use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
 /// The heuristic's weight among other robots.
-pub const HASTY: f64 = 1.03;
+pub const HASTY: f64 = 1.02;
 /// The heuristic's weight for solo paths, which are a lower bound.
 pub const CAREFUL: f64 = 1.005;
 /// The most vertices, over all kept courses, that a worker remembers distances for.

@@ -81,7 +81,8 @@ impl Trajectory {
 
     /// The distance driven, in metres.
     pub fn length(&self) -> f64 {
-        self.0.windows(2).map(|pair| (pair[1].position - pair[0].position).norm()).sum()
+        let legs = self.0.windows(2).map(|pair| (pair[1].position - pair[0].position).norm());
+        legs.fold(0.0, |sum, leg| sum + leg)
     }
 
     /// The pose at time `t`.
