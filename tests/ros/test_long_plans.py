@@ -17,13 +17,15 @@ def crowd(count=30):
 
 
 def test_fifty_requests_during_one_long_plan_are_each_answered_and_the_newest_wins(planner):
-    # The two in the closed corridor cannot swap, and keep the planner trying.
-    fleet = planner(room(12, 12, (0, 0.6, 12, 1)), time_limit=3)
-    long = fleet.send(goal("east", (1, 0.3), (9, 0.3)), goal("west", (9, 0.3), (1, 0.3)))
+    # Shuffling 138 robots in a pen of 144 cells keeps the planner busy until its time is up.
+    fleet = planner(room(12, 24, (0, 11, 12, 12)), time_limit=3)
+    cells = [(0.5 + x, 12.5 + y) for x in range(12) for y in range(12)][:138]
+    shuffled = zip(cells, random.Random(1).sample(cells, len(cells)), strict=True)
+    long = fleet.send(*(goal(f"r{i}", *ends, radius=0.5) for i, ends in enumerate(shuffled)))
     requests = [fleet.send(goal("a", (2, 2), (3 + 0.1 * i, 9))) for i in range(50)]
 
     *earlier, newest = (fleet.answer(request) for request in requests)
-    assert not fleet.answer(long).solved
+    assert fleet.answer(long).planning_time > 1, "this test needs a harder problem"
     assert all(answer.solved or "superseded" in answer.message for answer in earlier)
     assert newest.solved
     assert track(newest.robots[0].path)[-1, 1] == pytest.approx(7.9)
