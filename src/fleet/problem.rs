@@ -34,7 +34,7 @@ pub struct Problem<'a> {
     pub cell_size: f64,
     pub threads: usize,
     refusals: Vec<OnceLock<Refusal>>,
-    /// For each robot, the coarsest level not known to be useless.
+    /// For each robot, the coarsest level that it may use.
     levels: Vec<AtomicUsize>,
 }
 
@@ -147,6 +147,12 @@ impl<'a> Problem<'a> {
             self.cell_size_at(robot, level).is_some_and(|size| size < cell_size && is_small(size))
         });
         finer.inspect(|&level| self.levels[robot].store(level, Relaxed)).is_some()
+    }
+
+    /// Whether the limit on cells keeps `robot` from the finest grid that it might need.
+    pub fn is_too_large_to_refine(&self, robot: usize) -> bool {
+        let mut sizes = (0..SUBDIVISIONS.len()).filter_map(|level| self.cell_size_at(robot, level));
+        sizes.any(|size| CellGrid::dimensions(&self.grids.map, size).is_err())
     }
 
     fn cell_size_at(&self, robot: usize, level: usize) -> Option<f64> {

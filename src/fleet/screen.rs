@@ -99,6 +99,8 @@ pub fn refuse_no_route(problem: &Problem, robot: usize) {
         format!("the map has no route for {name}, which needs {radius:.3} m of clearance");
     if let Some(size) = problem.options.cell_size {
         message += &format!(", on the fixed cells of {size} m");
+    } else if problem.is_too_large_to_refine(robot) {
+        message += "; a narrow door may be hidden, since the map is too large for the finest cells";
     }
     problem.refuse(robot, Status::NoRoute, message);
 }

@@ -10,8 +10,8 @@ use std::sync::Arc;
 pub const HASTY: f64 = 1.02;
 /// The heuristic's weight for solo paths, which are a lower bound.
 pub const CAREFUL: f64 = 1.005;
-/// The most vertices, over all kept courses, that a worker remembers distances for.
-const KEPT_VERTICES: usize = 12_000_000;
+/// The most vertices, over all kept courses of all threads, that distances are remembered for.
+const KEPT_VERTICES: usize = 32_000_000;
 
 /// Search memory, and the courses of the robots that were planned last.
 pub struct Worker<'a> {
@@ -112,9 +112,9 @@ impl<'a> Worker<'a> {
 
     /// Moves `robot` to finer cells, if they are allowed and at most `most`.
     pub fn refine(&mut self, robot: usize, most: usize) -> bool {
-        let cell_size =
-            self.courses.get(&robot).map(|course| course.graph.roadmap.grid().cell_size());
-        let is_refined = cell_size.is_some_and(|size| self.problem.refine(robot, size, most));
+        let Ok(course) = self.take_course(robot) else { return false };
+        let is_refined = self.problem.refine(robot, course.graph.roadmap.grid().cell_size(), most);
+        self.courses.insert(robot, course);
         if is_refined {
             self.forget(robot);
         }
@@ -148,7 +148,7 @@ impl<'a> Worker<'a> {
             return Ok(course);
         }
         let mut spare = None;
-        while self.kept_vertices > KEPT_VERTICES
+        while self.kept_vertices > KEPT_VERTICES / self.problem.threads
             && let Some(&oldest) = self.oldest_first.front()
         {
             spare = self.forget(oldest);
