@@ -97,7 +97,8 @@ def test_a_map_frame_other_than_the_planners_is_named(ros, fleet):
     fleet.configure("a", pose_source="pose_stamped", pose_topic="pose", map_frame="world")
     fleet.start()
     fleet.until_logged("planner", "world")
-    fleet.assert_stays("a")
+    fleet.run_for(2)
+    assert fleet.activity("a") in (None, RobotState.LOST)
 
 
 def test_one_tf_with_prefixed_frames(fleet):
