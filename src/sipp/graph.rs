@@ -94,6 +94,13 @@ impl Graph {
         }
     }
 
+    /// The node about `cells` cells from `place` on the line to the goal, if that is farther.
+    pub fn towards_goal(&self, place: Point, cells: f64) -> Option<u32> {
+        let (rest, length) = (self.goal.position - place, cells * self.roadmap.grid().cell_size());
+        let ahead = (rest.norm() > length).then(|| place + rest.normalize() * length)?;
+        self.roadmap.nodes_around(ahead, 0).next()
+    }
+
     /// Whether the robot can drive straight from `a` to `b` without touching a wall.
     #[inline]
     pub fn is_clear(&self, a: Point, b: Point) -> bool {

@@ -13,6 +13,8 @@ use std::ops::Range;
 /// Each shortcut sweeps its whole line, so their length in cells is bounded. Straightening joins
 /// the pieces.
 const LONGEST_SHORTCUT: f64 = 40.0;
+/// The length in cells of a [`stride`](Search::stride).
+const STRIDE: f64 = 8.0;
 
 /// Plans the robot of `course` through `traffic`, using `states` as its memory.
 pub fn search(
@@ -23,7 +25,8 @@ pub fn search(
     deadline: &Deadline,
 ) -> Result<Path, Failure> {
     states.reset(course.graph.vertex_count());
-    let mut search = Search { course, traffic, states, limits, goal: NONE, floor: 0.0 };
+    let mut search =
+        Search { course, traffic, states, limits, goal: NONE, floor: 0.0, nearest: f64::INFINITY };
     search.begin()?;
     let last = search.run(deadline)?;
     Ok(straighten::straighten(&course.graph, traffic, states, last))
@@ -38,6 +41,8 @@ struct Search<'a> {
     goal: u32,
     /// No f-value is lower than this.
     floor: f64,
+    /// The least estimate of any expanded state.
+    nearest: f64,
 }
 
 impl Search<'_> {
@@ -129,8 +134,23 @@ impl Search<'_> {
             }
         }
         self.states.neighbours = neighbours;
-        if is_any_angle && parent == NONE && self.course.is_in_sight {
+        if is_any_angle && self.course.is_in_sight && here.estimate < self.nearest {
+            self.nearest = here.estimate;
+            self.stride(&here, takes_shortcuts.then_some(parent));
+        }
+    }
+
+    /// Not in the paper: with the goal in sight, the nearest state so far also offers a long move
+    /// towards it, so that a free stretch is not searched cell by cell.
+    fn stride(&mut self, here: &State, parent: Option<u32>) {
+        if self.states.label(here.label).parent == NONE {
             self.offer(here.label, self.goal, false);
+        }
+        let Some(vertex) = self.course.graph.towards_goal(here.position, STRIDE) else { return };
+        let later =
+            self.states_of(vertex).find(|&next| self.states.state(next).safe.end > here.time);
+        if let Some(next) = later.filter(|&next| !self.states.state(next).was_expanded) {
+            parent.into_iter().chain([here.label]).for_each(|from| self.offer(from, next, false));
         }
     }
 
