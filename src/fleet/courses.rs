@@ -1,8 +1,7 @@
 //! Preparing the heuristics of a pass on spare cores.
 
 use super::problem::Problem;
-use super::worker::HASTY;
-use crate::sipp::{Course, Deadline, DistanceField, Failure};
+use crate::sipp::{Course, Deadline, DistanceField, Failure, Pace};
 use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::thread::Scope;
 
@@ -85,5 +84,5 @@ fn prepare(
     field: DistanceField,
     deadline: &Deadline,
 ) -> Result<Course, Failure> {
-    problem.course(robot, &problem.agents[robot], HASTY, field, deadline)
+    problem.course(robot, &problem.agents[robot], Pace::Hasty, field, deadline)
 }

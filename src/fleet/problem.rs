@@ -6,7 +6,7 @@ use crate::geometry::{Motion, PLANNER_TOLERANCE};
 use crate::map::CellGrid;
 use crate::model::{CollisionTest, MovingObstacle, Options, Request, Status, Task};
 use crate::sipp::{Agent, Course, Deadline, Disc, DistanceField, Failure, Graph};
-use crate::sipp::{Reservations, Traffic};
+use crate::sipp::{Pace, Reservations, Traffic};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -122,7 +122,7 @@ impl<'a> Problem<'a> {
         &self,
         robot: usize,
         agent: &Agent,
-        weight: f64,
+        pace: Pace,
         mut field: DistanceField,
         deadline: &Deadline,
     ) -> Result<Course, Failure> {
@@ -130,7 +130,7 @@ impl<'a> Problem<'a> {
             let Some(cell_size) = self.cell_size_at(robot, level) else { break };
             let Ok(roadmap) = self.grids.roadmap(cell_size, agent.disc.radius) else { break };
             let graph = Graph::new(agent, roadmap, self.options.moves);
-            match Course::new(graph, weight, std::mem::take(&mut field), deadline) {
+            match Course::new(graph, pace, std::mem::take(&mut field), deadline) {
                 Err(Failure::NoRoute) => {}
                 other => return other,
             }

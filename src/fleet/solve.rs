@@ -3,10 +3,10 @@
 use super::problem::Problem;
 use super::regroup::{Effort, Regrouper};
 use super::schedule::{Protection, Schedule};
-use super::worker::{HASTY, Worker};
+use super::worker::Worker;
 use super::{coupled, improve, partial, prioritized, report, screen};
 use crate::model::Interrupt;
-use crate::sipp::Deadline;
+use crate::sipp::{Deadline, Pace};
 use fastrand::Rng;
 use std::collections::HashMap;
 use std::time::Instant;
@@ -28,7 +28,7 @@ pub struct Solution<'a> {
 pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt) -> Solution<'a> {
     let after = |share| Deadline::for_solving(begun, share * problem.options.time_limit, interrupt);
     screen::screen(problem);
-    let mut worker = Worker::new(problem, HASTY, after(SOLVING_ENDS));
+    let mut worker = Worker::new(problem, Pace::Hasty, after(SOLVING_ENDS));
     let mut random = Rng::with_seed(problem.options.seed);
     let order = prioritized::first_order(problem, &mut random);
     let mut schedule = prioritized::pass(&mut worker, &order, Protection::Brief);

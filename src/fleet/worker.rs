@@ -2,14 +2,12 @@
 
 use super::problem::Problem;
 use super::schedule::Schedule;
-use crate::sipp::{Agent, Course, Deadline, Failure, Limits, Path, Reservations, States, search};
+use crate::sipp::{
+    Agent, Course, Deadline, Failure, Limits, Pace, Path, Reservations, States, search,
+};
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
-/// The heuristic's weight among other robots.
-pub const HASTY: f64 = 1.02;
-/// The heuristic's weight for solo paths, which are a lower bound.
-pub const CAREFUL: f64 = 1.005;
 /// The most vertices, over all kept courses of all threads, that distances are remembered for.
 const KEPT_VERTICES: usize = 32_000_000;
 
@@ -19,7 +17,7 @@ pub struct Worker<'a> {
     pub deadline: Deadline,
     /// How many searches it has run: a measure of effort that does not depend on the machine.
     pub searches: usize,
-    weight: f64,
+    pace: Pace,
     states: States,
     courses: HashMap<usize, Course>,
     oldest_first: VecDeque<usize>,
@@ -27,13 +25,13 @@ pub struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(problem: &'a Problem<'a>, weight: f64, deadline: Deadline) -> Self {
+    pub fn new(problem: &'a Problem<'a>, pace: Pace, deadline: Deadline) -> Self {
         let (states, courses, oldest_first) = Default::default();
         Self {
             problem,
             deadline,
             searches: 0,
-            weight,
+            pace,
             states,
             courses,
             oldest_first,
@@ -89,7 +87,7 @@ impl<'a> Worker<'a> {
         stage: &Agent,
     ) -> Result<Path, Failure> {
         let field = Default::default();
-        let mut course = self.problem.course(robot, stage, self.weight, field, &self.deadline)?;
+        let mut course = self.problem.course(robot, stage, self.pace, field, &self.deadline)?;
         self.search(table, &mut course, Limits::NONE)
     }
 
@@ -155,7 +153,7 @@ impl<'a> Worker<'a> {
         }
         let field = spare.map(Course::into_field).unwrap_or_default();
         let agent = &self.problem.agents[robot];
-        let course = self.problem.course(robot, agent, self.weight, field, &self.deadline)?;
+        let course = self.problem.course(robot, agent, self.pace, field, &self.deadline)?;
         self.kept_vertices += course.graph.vertex_count();
         self.oldest_first.push_back(robot);
         Ok(course)

@@ -1,6 +1,6 @@
 //! What one robot's search needs that does not depend on the other robots.
 
-use super::{Deadline, DistanceField, Failure, Graph};
+use super::{Deadline, DistanceField, Failure, Graph, clutter};
 use crate::geometry::Point;
 use crate::model::Moves;
 
@@ -9,13 +9,32 @@ const POCKET: usize = 20_000;
 /// A march this long, in nodes, makes it worth looking for such a pocket.
 const LONG_MARCH: usize = 200_000;
 
+/// How much cost a search may give up for speed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pace {
+    /// For paths among other robots.
+    Hasty,
+    /// For solo paths, which serve as a lower bound.
+    Careful,
+}
+
+impl Pace {
+    fn weight(self) -> f64 {
+        match self {
+            Self::Hasty => 1.02,
+            Self::Careful => 1.005,
+        }
+    }
+}
+
 /// A graph and a heuristic for it.
 #[derive(Debug)]
 pub struct Course {
     pub graph: Graph,
     /// How much the heuristic may overestimate slanted distances.
     pub weight: f64,
-    /// Whether the goal can be seen from the start. If so, walls are left out of the heuristic.
+    /// Whether the goal can be seen from the start, but for clutter. If so, walls are left out of
+    /// the heuristic.
     pub is_in_sight: bool,
     field: DistanceField,
 }
@@ -24,7 +43,7 @@ impl Course {
     /// Prepares the heuristic in the memory of `field`, or finds that there is no route.
     pub fn new(
         graph: Graph,
-        weight: f64,
+        pace: Pace,
         field: DistanceField,
         deadline: &Deadline,
     ) -> Result<Self, Failure> {
@@ -32,6 +51,10 @@ impl Course {
         let is_any_angle = graph.moves == Moves::AnyAngle;
         let is_in_sight =
             graph.start.vertex == graph.goal.vertex || is_any_angle && graph.is_clear(start, goal);
+        let may_be_clutter = is_any_angle && !is_in_sight && pace == Pace::Hasty;
+        let detour = may_be_clutter.then(|| clutter::detour(&graph)).flatten();
+        let weight = pace.weight() * detour.unwrap_or(1.0);
+        let is_in_sight = is_in_sight || detour.is_some();
         let mut course = Self { graph, weight, is_in_sight, field };
         if !is_in_sight {
             course.march_to_start(is_any_angle.then_some(weight), deadline)?;

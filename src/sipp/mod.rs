@@ -4,6 +4,7 @@
 
 mod agent;
 mod blocks;
+mod clutter;
 mod course;
 mod deadline;
 mod distance_field;
@@ -22,7 +23,7 @@ mod tighten;
 mod traffic;
 
 pub use agent::{Agent, Disc};
-pub use course::Course;
+pub use course::{Course, Pace};
 pub use deadline::Deadline;
 pub use distance_field::DistanceField;
 pub use graph::Graph;

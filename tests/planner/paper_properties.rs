@@ -111,6 +111,23 @@ fn property_2_any_angle_never_costs_more_than_cardinal() {
 }
 
 #[test]
+fn property_2_holds_on_long_trips_among_pillars() {
+    for mut random in cases(12) {
+        let (map, free) = scattered(&mut random, 130, 0.06);
+        let at = |columns: std::ops::Range<usize>| {
+            *free.iter().find(|cell| columns.contains(&cell.0)).unwrap()
+        };
+        let mut trip = request([on_cells(0, at(0..10), at(120..130))]);
+        trip.obstacles.push(obstacle("cart", 4.0, &[(0.0, 65.0, -9.0), (140.0, 65.0, 140.0)]));
+        let Some(cardinal) = cost(&map, &trip, Moves::Cardinal) else { continue };
+        let any_angle = cost(&map, &trip, Moves::AnyAngle).expect("cardinal SIPP has a path");
+        assert!(any_angle <= cardinal + 1e-4, "{any_angle} against {cardinal}");
+        let straight = (trip.tasks[0].goal.position - trip.tasks[0].start.position).norm();
+        assert!(any_angle < 1.15 * straight, "{any_angle} for {straight} m");
+    }
+}
+
+#[test]
 fn property_3_well_formed_instances_are_solved_in_every_order() {
     // Every endpoint is a bay off one-lane aisles, so no robot at an endpoint shuts another in.
     let lines = [

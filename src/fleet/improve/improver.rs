@@ -1,8 +1,8 @@
 //! One thread of improvement.
 
 use crate::fleet::schedule::{Change, Protection, Schedule};
-use crate::fleet::worker::{HASTY, Worker};
-use crate::sipp::{Deadline, Limits, Path};
+use crate::fleet::worker::Worker;
+use crate::sipp::{Deadline, Limits, Pace, Path};
 use fastrand::Rng;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -57,7 +57,7 @@ impl<'a, 'b> Improver<'a, 'b> {
         seed: u64,
         deadline: &Deadline,
     ) -> Self {
-        let worker = Worker::new(schedule.problem, HASTY, deadline.clone());
+        let worker = Worker::new(schedule.problem, Pace::Hasty, deadline.clone());
         Self { worker, schedule, solo, log, seen: 0, random: Rng::with_seed(seed) }
     }
 
