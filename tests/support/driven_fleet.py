@@ -79,7 +79,7 @@ class WatchedFleet:
             callback()
 
     def position(self, name):
-        return self.poses[name][-1][:2]
+        return self.ros.wait_for(lambda: self.poses[name], f"a pose of {name}", PATIENCE)[-1][:2]
 
     def until(self, condition, what, within=120):
         """Waits for `condition`, for at most `within` simulated seconds."""
