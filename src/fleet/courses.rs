@@ -1,88 +1,121 @@
 //! Preparing the heuristics of a pass on spare cores.
+//!
+//! Nobody here sleeps on a channel or a condition. A course takes about as long as waking a thread,
+//! and the scheduler tends to move a woken thread to its waker's core, so that the two take turns.
 
 use super::problem::Problem;
 use crate::sipp::{Course, Deadline, DistanceField, Failure, Pace};
-use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
-use std::thread::Scope;
+use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::Duration;
 
-/// How many courses a thread may prepare ahead of the search.
-const AHEAD: usize = 3;
-/// The most threads that prepare courses; one search cannot keep more of them busy.
-const MOST_HELPERS: usize = 3;
+/// How many courses may be prepared ahead of the search.
+const AHEAD: usize = 6;
+/// The most threads that only prepare courses; one search cannot keep more of them busy.
+const MOST_THREADS: usize = 3;
 /// Fewer robots with walls between start and goal are not worth a thread.
 const WORTH_A_THREAD: usize = 8;
+/// How long such a thread rests when it is far enough ahead.
+const REST: Duration = Duration::from_micros(100);
 
-/// The courses of a pass. They do not depend on other robots, so spare cores prepare them ahead
-/// and the plan is the same at any thread count.
+/// The courses of a pass. They do not depend on other robots, so any thread may prepare any of
+/// them and the plan is the same at any thread count.
 pub struct Courses<'a> {
     problem: &'a Problem<'a>,
+    order: &'a [usize],
     deadline: &'a Deadline,
-    helpers: Vec<Helper>,
-    spare: DistanceField,
+    shelf: Mutex<Shelf>,
 }
 
-struct Helper {
-    prepared: Receiver<Result<Course, Failure>>,
-    used: Sender<DistanceField>,
+/// Courses by their turn in the order.
+#[derive(Default)]
+struct Shelf {
+    begun: usize,
+    taken: usize,
+    ready: HashMap<usize, Result<Course, Failure>>,
+    spare: Vec<DistanceField>,
 }
 
-impl<'a> Courses<'a> {
-    pub fn new<'env: 'a>(
-        scope: &'a Scope<'a, 'env>,
-        problem: &'env Problem<'env>,
-        order: &'env [usize],
-        deadline: &'env Deadline,
-    ) -> Self {
+/// Ends the preparing threads when the pass ends, however it does.
+struct Closing<'a>(&'a Courses<'a>);
+
+impl Drop for Closing<'_> {
+    fn drop(&mut self) {
+        self.0.shelf().begun = self.0.order.len();
+    }
+}
+
+impl Courses<'_> {
+    /// Runs `pass` while the courses of the robots in `order` are being prepared.
+    pub fn during(
+        problem: &Problem,
+        order: &[usize],
+        deadline: &Deadline,
+        pass: impl FnOnce(&Courses),
+    ) {
+        let courses = &Courses { problem, order, deadline, shelf: Mutex::default() };
         let mut behind_walls = order.iter().map(|&robot| &problem.agents[robot]).filter(|agent| {
             !problem.grids.pixels().is_clear(agent.start, agent.goal, agent.disc.radius)
         });
-        let count = (problem.threads - 1).min(MOST_HELPERS);
-        let count = if count > 0 && behind_walls.nth(WORTH_A_THREAD).is_some() { count } else { 0 };
-        let spawn = |first: usize| {
-            let ((send, prepared), (used, spare)) = (sync_channel(AHEAD), channel());
-            scope.spawn(move || {
-                order.iter().skip(first).step_by(count).try_for_each(|&robot| {
-                    let field = spare.try_recv().unwrap_or_default();
-                    send.send(prepare(problem, robot, field, deadline)).ok()
-                })
-            });
-            Helper { prepared, used }
-        };
-        Self {
-            problem,
-            deadline,
-            helpers: (0..count).map(spawn).collect(),
-            spare: Default::default(),
+        let is_worth_it = problem.threads > 1 && behind_walls.nth(WORTH_A_THREAD).is_some();
+        thread::scope(|scope| {
+            let _closing = Closing(courses);
+            for _ in (1..problem.threads).take(if is_worth_it { MOST_THREADS } else { 0 }) {
+                scope.spawn(|| courses.keep_preparing());
+            }
+            pass(courses);
+        });
+    }
+
+    /// The course of the next robot in the order. Until that is ready, later ones are prepared.
+    pub fn take_next(&self) -> Result<Course, Failure> {
+        loop {
+            let mut shelf = self.shelf();
+            let turn = shelf.taken;
+            if let Some(course) = shelf.ready.remove(&turn) {
+                shelf.taken += 1;
+                return course;
+            }
+            drop(shelf);
+            if self.deadline.has_passed() {
+                return Err(Failure::TimedOut);
+            } else if !self.prepare_one() {
+                thread::yield_now();
+            }
         }
-    }
-
-    fn helper(&self, turn: usize) -> Option<&Helper> {
-        self.helpers.get(turn.checked_rem(self.helpers.len())?)
-    }
-
-    /// The course of `robot`, whose place in the order is `turn`.
-    pub fn take(&mut self, turn: usize, robot: usize) -> Result<Course, Failure> {
-        let prepared = self.helper(turn).and_then(|helper| helper.prepared.recv().ok());
-        prepared.unwrap_or_else(|| {
-            prepare(self.problem, robot, std::mem::take(&mut self.spare), self.deadline)
-        })
     }
 
     /// Lets a later course use the memory of this one.
-    pub fn give_back(&mut self, turn: usize, course: Course) {
-        match self.helper(turn) {
-            // A helper that has finished needs no more memory.
-            Some(helper) => drop(helper.used.send(course.into_field())),
-            None => self.spare = course.into_field(),
+    pub fn give_back(&self, course: Course) {
+        self.shelf().spare.push(course.into_field());
+    }
+
+    fn keep_preparing(&self) {
+        while self.shelf().begun < self.order.len() {
+            if !self.prepare_one() {
+                thread::sleep(REST);
+            }
         }
     }
-}
 
-fn prepare(
-    problem: &Problem,
-    robot: usize,
-    field: DistanceField,
-    deadline: &Deadline,
-) -> Result<Course, Failure> {
-    problem.course(robot, &problem.agents[robot], Pace::Hasty, field, deadline)
+    /// Prepares the first course that nobody has begun; false if none is wanted now.
+    fn prepare_one(&self) -> bool {
+        let mut shelf = self.shelf();
+        let turn = shelf.begun;
+        let Some(&robot) = self.order.get(turn).filter(|_| turn < shelf.taken + AHEAD) else {
+            return false;
+        };
+        shelf.begun += 1;
+        let field = shelf.spare.pop().unwrap_or_default();
+        drop(shelf);
+        let agent = &self.problem.agents[robot];
+        let course = self.problem.course(robot, agent, Pace::Hasty, field, self.deadline);
+        self.shelf().ready.insert(turn, course);
+        true
+    }
+
+    fn shelf(&self) -> MutexGuard<'_, Shelf> {
+        self.shelf.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }

@@ -7,7 +7,6 @@ use super::screen::refuse_no_route;
 use super::worker::Worker;
 use crate::model::Order;
 use crate::sipp::{Failure, Limits};
-use std::thread;
 
 /// The robots in the order that the options ask for.
 pub fn first_order(problem: &Problem, random: &mut fastrand::Rng) -> Vec<usize> {
@@ -30,12 +29,11 @@ pub fn pass<'a>(worker: &mut Worker<'a>, order: &[usize], protection: Protection
     let order: Vec<_> = order.iter().copied().filter(|&robot| schedule.is_missing(robot)).collect();
     let deadline = worker.deadline.clone();
     let mut put_back = Vec::new();
-    thread::scope(|scope| {
-        let mut courses = Courses::new(scope, problem, &order, &deadline);
-        for (turn, &robot) in order.iter().enumerate() {
-            let outcome = courses.take(turn, robot).and_then(|mut course| {
+    Courses::during(problem, &order, &deadline, |courses| {
+        for &robot in &order {
+            let outcome = courses.take_next().and_then(|mut course| {
                 let outcome = worker.place_along(&mut schedule, robot, &mut course);
-                courses.give_back(turn, course);
+                courses.give_back(course);
                 outcome
             });
             match outcome {
