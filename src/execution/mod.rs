@@ -12,7 +12,8 @@ pub use coordinator::{Command, CommandError, Coordinator, Event, Goal, Job, Outc
 pub use follower::{DensePath, Follower, FollowerSettings, Halt, Limits, Velocity};
 pub use protocol::{Activity, Grant, Pose, Report, RobotState};
 pub use simulator::{
-    Body, Conditions, Delays, Network, SimulatedRobot, Simulation, Trial, simulate,
+    Body, Conditions, Delays, Imperfections, Localizer, Network, SimulatedRobot, Simulation, Trial,
+    simulate,
 };
 
 use crate::model::{InvalidInput, Trajectory, Waypoint};

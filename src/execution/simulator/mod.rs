@@ -2,14 +2,19 @@
 
 mod body;
 mod delays;
+mod imperfections;
+mod localizer;
 mod network;
 mod recording;
 mod rehearsal;
 mod simulation;
 mod trial;
+mod wheels;
 
 pub use body::Body;
 pub use delays::Delays;
+pub use imperfections::Imperfections;
+pub use localizer::Localizer;
 pub use network::Network;
 pub use rehearsal::{Conditions, simulate};
 pub use simulation::{SimulatedRobot, Simulation};

@@ -1,11 +1,14 @@
 //! A coordinator, followers and simulated drives, stepped together.
 
+use super::imperfections::Stream;
 use super::network::Channel;
 use super::recording::Recording;
-use super::{Body, Network};
-use crate::execution::{Coordinator, Follower, Grant, Outcome, Report, Velocity};
-use crate::model::{Plan, Robot, RobotPlan, Status};
+use super::{Body, Imperfections, Localizer, Network};
+use crate::execution::{Coordinator, Follower, Grant, Outcome, Report};
+use crate::model::{InvalidInput, Plan, Robot, RobotPlan, Status};
+use fastrand::Rng;
 use std::collections::HashMap;
+use std::iter::repeat_n;
 
 /// A simulated robot with its follower.
 pub struct SimulatedRobot {
@@ -13,11 +16,35 @@ pub struct SimulatedRobot {
     pub robot: Robot,
     /// Its drive.
     pub body: Body,
-    /// With `None` the follower has died, and the drive brakes for lack of commands.
+    /// With `None` the follower has died, and the drive gets no commands.
     pub follower: Option<Follower>,
     /// Whether the follower gets poses.
     pub is_localized: bool,
+    /// Where its poses come from.
+    pub localizer: Localizer,
+    /// Whether its reports and grants get through. Those already on their way still arrive.
+    pub is_connected: bool,
+    index: usize,
+    /// The chance that a report or grant is doubled, and the numbers that decide it.
+    doubling: (f64, Rng),
     recording: Recording,
+}
+
+impl SimulatedRobot {
+    /// Gives its localizer, its base and its messages these faults from now on.
+    pub fn set_imperfections(&mut self, imperfections: &Imperfections) -> Result<(), InvalidInput> {
+        self.localizer.set_imperfections(imperfections, self.index)?;
+        self.body.set_imperfections(imperfections, self.index)?;
+        self.doubling =
+            (imperfections.doubling, imperfections.random(self.index, Stream::Messages));
+        Ok(())
+    }
+
+    /// How many copies of a message from or to this robot enter the network.
+    fn copies(&mut self) -> usize {
+        let (chance, random) = &mut self.doubling;
+        if self.is_connected { 1 + usize::from(random.f64() < *chance) } else { 0 }
+    }
 }
 
 /// A whole fleet on one clock. Any part may be changed or replaced between two steps.
@@ -64,8 +91,17 @@ impl Simulation {
     pub fn add(&mut self, robot: Robot, body: Body, follower: Follower, tolerance: f64) {
         let recording = Recording::new(body.pose(), tolerance);
         self.indices.insert(robot.name.clone(), self.robots.len());
-        let follower = Some(follower);
-        self.robots.push(SimulatedRobot { robot, body, follower, is_localized: true, recording });
+        self.robots.push(SimulatedRobot {
+            robot,
+            body,
+            follower: Some(follower),
+            is_localized: true,
+            localizer: Localizer::default(),
+            is_connected: true,
+            index: self.robots.len(),
+            doubling: (0.0, Rng::with_seed(0)),
+            recording,
+        });
     }
 
     /// Seconds since time 0.
@@ -77,11 +113,13 @@ impl Simulation {
     pub fn step(&mut self) {
         let now = self.now();
         for robot in &mut self.robots {
-            if let Some(follower) = &mut robot.follower {
-                if robot.is_localized {
-                    follower.observe(robot.body.pose(), now);
-                }
-                self.reports.send(follower.report(now), &self.network, now);
+            let poses = robot.localizer.step(robot.body.pose(), now);
+            let Some(follower) = &mut robot.follower else { continue };
+            if robot.is_localized {
+                poses.into_iter().for_each(|(pose, stamp)| follower.observe(pose, stamp));
+            }
+            for report in repeat_n(follower.report(now), robot.copies()) {
+                self.reports.send(report, &self.network, now);
             }
         }
         self.coordinate(now);
@@ -94,8 +132,10 @@ impl Simulation {
         self.steps += 1;
         let end = self.now();
         for robot in &mut self.robots {
-            let command = robot.follower.as_mut().map_or(Velocity::default(), |f| f.drive(now));
-            robot.body.step(command, self.step);
+            match &mut robot.follower {
+                Some(follower) => robot.body.step(follower.drive(now), self.step),
+                None => robot.body.coast(self.step),
+            }
             robot.recording.add(robot.body.pose(), now, end);
         }
     }
@@ -130,7 +170,11 @@ impl Simulation {
             coordinator.commit(outcome, now);
         }
         for grant in coordinator.update(now) {
-            self.grants.send(grant, &self.network, now);
+            let robot =
+                self.indices.get(&grant.robot).and_then(|&index| self.robots.get_mut(index));
+            for grant in repeat_n(grant, robot.map_or(1, SimulatedRobot::copies)) {
+                self.grants.send(grant, &self.network, now);
+            }
         }
     }
 }
