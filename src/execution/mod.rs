@@ -5,8 +5,8 @@
 mod coordinator;
 mod follower;
 mod protocol;
+mod routes;
 mod simulator;
-mod traffic;
 
 pub use coordinator::{Command, CommandError, Coordinator, Event, Goal, Job, Outcome, Settings};
 pub use follower::{DensePath, Follower, FollowerSettings, Halt, Limits, Velocity};

@@ -2,7 +2,7 @@
 
 use super::schedule::Schedule;
 use super::worker::Worker;
-use crate::sipp::Limits;
+use crate::sipp::SearchLimits;
 use std::collections::VecDeque;
 
 /// Leaves no robot missing: each gets a path or is parked, and no path leads through a parked one.
@@ -14,7 +14,7 @@ pub fn make_safe(worker: &mut Worker, schedule: &mut Schedule, order: &[usize]) 
     let mut waiting: VecDeque<usize> =
         order.iter().copied().filter(|&robot| schedule.is_missing(robot)).collect();
     while let Some(robot) = waiting.pop_front() {
-        if worker.place(schedule, robot, Limits::NONE).is_err() {
+        if worker.place(schedule, robot, SearchLimits::NONE).is_err() {
             waiting.extend(schedule.park(robot));
         }
     }
@@ -31,7 +31,7 @@ pub fn release(worker: &mut Worker, schedule: &mut Schedule, order: &[usize]) {
                 && worker.problem.refusal(robot).is_none()
                 && !worker.deadline.has_passed()
             {
-                is_changed |= worker.place(schedule, robot, Limits::NONE).is_ok();
+                is_changed |= worker.place(schedule, robot, SearchLimits::NONE).is_ok();
             }
         }
     }

@@ -6,7 +6,7 @@ use super::schedule::{Protection, Schedule};
 use super::screen::refuse_no_route;
 use super::worker::Worker;
 use crate::model::Order;
-use crate::sipp::{Failure, Limits};
+use crate::sipp::{Failure, SearchLimits};
 
 /// The robots in the order that the options ask for.
 pub fn first_order(problem: &Problem, random: &mut fastrand::Rng) -> Vec<usize> {
@@ -51,7 +51,7 @@ pub fn pass<'a>(worker: &mut Worker<'a>, order: &[usize], protection: Protection
     });
     for robot in put_back {
         // One that fails now stays missing, like any other.
-        let _ = worker.place(&mut schedule, robot, Limits::NONE);
+        let _ = worker.place(&mut schedule, robot, SearchLimits::NONE);
     }
     schedule
 }
@@ -59,7 +59,7 @@ pub fn pass<'a>(worker: &mut Worker<'a>, order: &[usize], protection: Protection
 /// Plans `robot`, which is shut out, ahead of those whose goals lie on its way. Returns them: they
 /// go to the end of the order, so that a goal in a doorway shuts nobody else out.
 fn go_ahead(worker: &mut Worker, schedule: &mut Schedule, robot: usize) -> Vec<usize> {
-    let Ok(alone) = worker.find(&worker.problem.empty_table(), robot, Limits::NONE) else {
+    let Ok(alone) = worker.find(&worker.problem.empty_table(), robot, SearchLimits::NONE) else {
         return Vec::new();
     };
     // Driven after everyone has arrived, the path meets only robots at their goals.
@@ -70,7 +70,7 @@ fn go_ahead(worker: &mut Worker, schedule: &mut Schedule, robot: usize) -> Vec<u
         motions.iter().map(|motion| motion.starting_at(motion.start + late)).collect();
     let in_the_way = schedule.planned_in_the_way(robot, &motions);
     let before = schedule.take(&in_the_way);
-    if !in_the_way.is_empty() && worker.place(schedule, robot, Limits::NONE).is_ok() {
+    if !in_the_way.is_empty() && worker.place(schedule, robot, SearchLimits::NONE).is_ok() {
         return in_the_way;
     }
     schedule.restore(before);

@@ -5,7 +5,7 @@ use super::schedule::{Protection, Schedule};
 use super::screen::{refuse_no_route, refuse_taken_goal};
 use super::worker::Worker;
 use crate::model::Status;
-use crate::sipp::{Failure, Limits, Path};
+use crate::sipp::{Failure, Path, SearchLimits};
 use std::collections::{BTreeSet, HashMap};
 
 /// The most robots that give way to one at a time.
@@ -107,7 +107,7 @@ impl<'a> Regrouper<'a> {
                 refuse_taken_goal(problem, robot, other);
                 return None;
             }
-            match worker.find(&self.fixed.table, robot, Limits::NONE) {
+            match worker.find(&self.fixed.table, robot, SearchLimits::NONE) {
                 Ok(path) => drop(self.first_choices.insert(robot, path)),
                 Err(Failure::Blocked | Failure::Trapped)
                     if worker.refine(robot, MOST_FINE_CELLS) => {}
@@ -175,7 +175,7 @@ fn replan(
     }
     let mut failures = 0;
     for robot in group {
-        let limits = Limits { delay: std::mem::take(&mut delay), ..Limits::NONE };
+        let limits = SearchLimits { delay: std::mem::take(&mut delay), ..SearchLimits::NONE };
         failures += usize::from(worker.place(schedule, robot, limits).is_err());
         if failures > 1 {
             return schedule.restore(before);

@@ -6,7 +6,7 @@ use super::solve::Solution;
 use super::worker::Worker;
 use crate::geometry::{Point, heading, turn_between};
 use crate::model::{Plan, RobotPlan, Status, Trajectory, Waypoint};
-use crate::sipp::{Limits, Path};
+use crate::sipp::{Path, SearchLimits};
 
 /// The most robots that one message names.
 const MOST_NAMED: usize = 4;
@@ -35,7 +35,7 @@ pub fn plan(problem: &Problem, solution: &Solution) -> Plan {
 /// Says who in `schedule` is in the way of `robot`.
 pub fn blocked(worker: &mut Worker, schedule: &Schedule, robot: usize) -> String {
     let problem = worker.problem;
-    let alone = worker.find(&problem.empty_table(), robot, Limits::NONE);
+    let alone = worker.find(&problem.empty_table(), robot, SearchLimits::NONE);
     let others =
         alone.map(|path| schedule.in_the_way(robot, &path.motions(&problem.agents[robot])));
     let others = others.ok().filter(|others| !others.is_empty());
@@ -82,7 +82,7 @@ fn waypoints(problem: &Problem, robot: usize, path: &Path) -> Vec<Waypoint> {
         _ if local == agent.goal => task.goal.position,
         _ => frame.to_world(local),
     };
-    let yaw_of = |leg: &crate::sipp::Leg| match frame.yaw() {
+    let yaw_of = |leg: &crate::sipp::PathLeg| match frame.yaw() {
         0.0 => heading(leg.to - leg.from),
         yaw => turn_between(0.0, leg.heading() + yaw),
     };

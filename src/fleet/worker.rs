@@ -3,7 +3,7 @@
 use super::problem::Problem;
 use super::schedule::Schedule;
 use crate::sipp::{
-    Agent, Course, Deadline, Failure, Limits, Pace, Path, Reservations, States, search,
+    Agent, Course, Deadline, Failure, Pace, Path, Reservations, SearchLimits, States, search,
 };
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
@@ -44,7 +44,7 @@ impl<'a> Worker<'a> {
         &mut self,
         schedule: &mut Schedule,
         robot: usize,
-        limits: Limits,
+        limits: SearchLimits,
     ) -> Result<(), Failure> {
         schedule.table.clear(robot);
         let found = self.find(&schedule.table, robot, limits);
@@ -59,7 +59,7 @@ impl<'a> Worker<'a> {
         course: &mut Course,
     ) -> Result<(), Failure> {
         schedule.table.clear(robot);
-        let found = self.search(&schedule.table, course, Limits::NONE);
+        let found = self.search(&schedule.table, course, SearchLimits::NONE);
         Self::enter(schedule, robot, found)
     }
 
@@ -68,7 +68,7 @@ impl<'a> Worker<'a> {
         &mut self,
         table: &Reservations,
         robot: usize,
-        limits: Limits,
+        limits: SearchLimits,
     ) -> Result<Path, Failure> {
         if self.deadline.has_passed() {
             return Err(Failure::TimedOut);
@@ -88,7 +88,7 @@ impl<'a> Worker<'a> {
     ) -> Result<Path, Failure> {
         let field = Default::default();
         let mut course = self.problem.course(robot, stage, self.pace, field, &self.deadline)?;
-        self.search(table, &mut course, Limits::NONE)
+        self.search(table, &mut course, SearchLimits::NONE)
     }
 
     /// `path`, which `robot` can take through `table`, with its corners moved to better places.
@@ -123,7 +123,7 @@ impl<'a> Worker<'a> {
         &mut self,
         table: &Reservations,
         course: &mut Course,
-        limits: Limits,
+        limits: SearchLimits,
     ) -> Result<Path, Failure> {
         self.searches += 1;
         let agent = course.graph.agent;

@@ -14,13 +14,13 @@ pub enum Failure {
 
 /// Bounds on a search, in seconds of plan time.
 #[derive(Clone, Copy, Debug)]
-pub struct Limits {
+pub struct SearchLimits {
     /// How long the robot must wait before it leaves.
     pub delay: f64,
     /// Only paths that cost less are wanted.
     pub cost: f64,
 }
 
-impl Limits {
+impl SearchLimits {
     pub const NONE: Self = Self { delay: 0.0, cost: f64::INFINITY };
 }

@@ -5,7 +5,7 @@ use crate::geometry::{Motion, Point, heading};
 
 /// One straight move at full speed.
 #[derive(Clone, Copy, Debug)]
-pub struct Leg {
+pub struct PathLeg {
     pub from: Point,
     pub to: Point,
     /// Seconds.
@@ -14,7 +14,7 @@ pub struct Leg {
     pub arrival: f64,
 }
 
-impl Leg {
+impl PathLeg {
     /// The direction of travel in radians.
     pub fn heading(&self) -> f64 {
         heading(self.to - self.from)
@@ -24,7 +24,7 @@ impl Leg {
 /// The moves of one robot. Between them it turns, then waits.
 #[derive(Clone, Debug, Default)]
 pub struct Path {
-    pub legs: Vec<Leg>,
+    pub legs: Vec<PathLeg>,
     /// When the robot stands at its goal facing the right way, in seconds.
     pub cost: f64,
     /// The side of the cells that it was found on, in metres.
@@ -33,7 +33,7 @@ pub struct Path {
 
 impl Path {
     /// The path of `agent` along `legs`, with its last turn counted.
-    pub fn new(agent: &Agent, legs: Vec<Leg>, cell_size: f64) -> Self {
+    pub fn new(agent: &Agent, legs: Vec<PathLeg>, cell_size: f64) -> Self {
         let mut path = Self { legs, cost: 0.0, cell_size };
         let there = path.continued_by(agent);
         path.cost = there.start_time + agent.turn_time(there.start_heading, agent.goal_heading);

@@ -6,7 +6,7 @@
 
 use super::finish::earliest_finish;
 use super::states::{Label, NONE, Offer, State};
-use super::{Course, Deadline, Failure, Limits, Path, States, Traffic, moves, straighten};
+use super::{Course, Deadline, Failure, Path, SearchLimits, States, Traffic, moves, straighten};
 use crate::model::Moves;
 use std::ops::Range;
 
@@ -20,7 +20,7 @@ const STRIDE: f64 = 8.0;
 pub fn search(
     course: &mut Course,
     traffic: &Traffic,
-    limits: Limits,
+    limits: SearchLimits,
     states: &mut States,
     deadline: &Deadline,
 ) -> Result<Path, Failure> {
@@ -36,7 +36,7 @@ struct Search<'a> {
     course: &'a mut Course,
     traffic: &'a Traffic<'a>,
     states: &'a mut States,
-    limits: Limits,
+    limits: SearchLimits,
     /// The goal's safe interval that never ends.
     goal: u32,
     /// No f-value is lower than this.

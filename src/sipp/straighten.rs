@@ -1,7 +1,7 @@
 //! Turning the labels that a search ends with into a path with as few corners as possible.
 
 use super::states::{Label, NONE, Offer, State};
-use super::{Graph, Leg, Path, States, Traffic, moves};
+use super::{Graph, Path, PathLeg, States, Traffic, moves};
 use crate::geometry::Interval;
 use crate::model::Moves;
 
@@ -13,7 +13,7 @@ pub fn straighten(graph: &Graph, traffic: &Traffic, states: &States, last: u32) 
     let found = chain(&states.labels, last);
     let corners: Vec<&State> = found.iter().map(|label| states.state(label.state)).collect();
     let path_of = |labels: &[Label]| {
-        let legs = labels.windows(2).map(|pair| Leg {
+        let legs = labels.windows(2).map(|pair| PathLeg {
             from: states.state(pair[0].state).position,
             to: states.state(pair[1].state).position,
             departure: pair[1].departure,
@@ -69,10 +69,10 @@ fn chain(labels: &[Label], last: u32) -> Vec<Label> {
 }
 
 /// `legs`, with those that go straight on without a stop made into one.
-fn joined(legs: impl Iterator<Item = Leg>) -> Vec<Leg> {
-    let mut result: Vec<Leg> = Vec::new();
+fn joined(legs: impl Iterator<Item = PathLeg>) -> Vec<PathLeg> {
+    let mut result: Vec<PathLeg> = Vec::new();
     for leg in legs {
-        let goes_on = |last: &Leg| {
+        let goes_on = |last: &PathLeg| {
             let (before, after) =
                 ((last.to - last.from).normalize(), (leg.to - leg.from).normalize());
             leg.departure == last.arrival && (before - after).norm() < 1e-12

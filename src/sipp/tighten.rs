@@ -1,6 +1,6 @@
 //! Moving a path's corners off the grid, so that it passes walls and robots as closely as allowed.
 
-use super::{Deadline, Graph, Leg, Path, Traffic};
+use super::{Deadline, Graph, Path, PathLeg, Traffic};
 use crate::geometry::{Interval, Point, Vector, heading};
 use crate::model::Moves;
 use fastrand::Rng;
@@ -63,7 +63,7 @@ struct Trial<'a> {
     intervals: Vec<Interval>,
     /// The start, the corners and the goal.
     corners: Vec<Point>,
-    legs: Vec<Leg>,
+    legs: Vec<PathLeg>,
 }
 
 impl Trial<'_> {
@@ -116,7 +116,7 @@ impl Trial<'_> {
             let (from, to) = (pair[0], pair[1]);
             let mut ready = arrival;
             if agent.turn_rate.is_some() {
-                let facing = self.legs.last().map(Leg::heading).or(agent.start_heading);
+                let facing = self.legs.last().map(PathLeg::heading).or(agent.start_heading);
                 ready += agent.turn_time(facing, Some(heading(to - from)));
             }
             if index + 2 == rest.len() {
@@ -135,7 +135,7 @@ impl Trial<'_> {
             }
             arrival = departure + duration(pair);
             to_drive -= duration(pair);
-            self.legs.push(Leg { from, to, departure, arrival });
+            self.legs.push(PathLeg { from, to, departure, arrival });
         }
         Some(())
     }

@@ -1,6 +1,6 @@
 //! How close the robots of a plan or a trace come to anything.
 
-use super::body::Body;
+use super::mover::Mover;
 use super::{neighbours, walls};
 use crate::map::OccupancyMap;
 use crate::model::Plan;
@@ -39,13 +39,13 @@ impl Clearance {
 ///
 /// The radii must be valid.
 pub fn least_clearance(map: &OccupancyMap, plan: &Plan) -> Clearance {
-    let bodies = Body::all(plan);
-    if !bodies.iter().any(Body::is_steered) {
+    let movers = Mover::all(plan);
+    if !movers.iter().any(Mover::is_steered) {
         return Clearance { robots: None, walls: None };
     }
     Clearance {
-        robots: widening(|below| closest_pair(&bodies, below)),
-        walls: widening(|below| closest_wall(map, &bodies, below)),
+        robots: widening(|below| closest_pair(&movers, below)),
+        walls: widening(|below| closest_wall(map, &movers, below)),
     }
 }
 
@@ -54,26 +54,26 @@ fn widening(search: impl Fn(f64) -> Option<Approach>) -> Option<Approach> {
     (-2..=16).find_map(|power| search(4.0_f64.powi(power)))
 }
 
-fn closest_pair(bodies: &[Body], below: f64) -> Option<Approach> {
+fn closest_pair(movers: &[Mover], below: f64) -> Option<Approach> {
     let mut closest: Option<(usize, usize, f64, f64)> = None;
-    neighbours::visit_closer_than(bodies, below, |first, second, t, gap| {
+    neighbours::visit_closer_than(movers, below, |first, second, t, gap| {
         if closest.is_none_or(|(.., least)| gap < least) {
             closest = Some((first, second, t, gap));
         }
         ControlFlow::Continue(())
     });
     closest.map(|(first, second, t, gap)| {
-        let (robot, other) = (bodies[first].name.into(), Some(bodies[second].name.into()));
+        let (robot, other) = (movers[first].name.into(), Some(movers[second].name.into()));
         Approach { gap, t, robot, other }
     })
 }
 
-fn closest_wall(map: &OccupancyMap, bodies: &[Body], mut below: f64) -> Option<Approach> {
+fn closest_wall(map: &OccupancyMap, movers: &[Mover], mut below: f64) -> Option<Approach> {
     let mut closest = None;
-    for body in bodies {
-        if let Some((t, gap)) = walls::least_gap(map, body, below) {
+    for mover in movers {
+        if let Some((t, gap)) = walls::least_gap(map, mover, below) {
             (closest, below) =
-                (Some(Approach { gap, t, robot: body.name.into(), other: None }), gap);
+                (Some(Approach { gap, t, robot: mover.name.into(), other: None }), gap);
         }
     }
     closest

@@ -3,9 +3,9 @@
 //! Nothing here is shared with the planner's collision tests, so that one mistake cannot hide in
 //! both.
 
-mod body;
 mod clearance;
 mod limits;
+mod mover;
 mod neighbours;
 mod violation;
 mod walls;
@@ -16,7 +16,7 @@ pub use violation::{Violation, Violations};
 use crate::geometry::TOLERANCE;
 use crate::map::OccupancyMap;
 use crate::model::Plan;
-use body::Body;
+use mover::Mover;
 use std::collections::HashSet;
 use std::ops::ControlFlow;
 
@@ -33,20 +33,20 @@ pub fn verify(map: &OccupancyMap, plan: &Plan) -> Result<(), Violations> {
         .chain(plan.obstacles.iter().map(|obstacle| obstacle.validate()));
     Violations::check(invalid.filter_map(Result::err).map(Violation::Invalid).collect())?;
 
-    let bodies = Body::all(plan);
+    let movers = Mover::all(plan);
     let mut found = Vec::new();
-    for (entry, body) in plan.robots.iter().zip(&bodies) {
+    for (entry, mover) in plan.robots.iter().zip(&movers) {
         found.extend(limits::first_excess(entry));
-        if let Some((t, gap)) = walls::least_gap(map, body, -TOLERANCE) {
-            let (robot, position) = (body.name.to_owned(), entry.trajectory.at(t).position);
+        if let Some((t, gap)) = walls::least_gap(map, mover, -TOLERANCE) {
+            let (robot, position) = (mover.name.to_owned(), entry.trajectory.at(t).position);
             found.push(Violation::Wall { robot, t, position, overlap: -gap });
         }
     }
 
     let mut reported = HashSet::new();
-    neighbours::visit_closer_than(&bodies, -TOLERANCE, |first, second, t, gap| {
+    neighbours::visit_closer_than(&movers, -TOLERANCE, |first, second, t, gap| {
         if reported.insert((first, second)) {
-            let (robot, other) = (bodies[first].name.to_owned(), bodies[second].name.to_owned());
+            let (robot, other) = (movers[first].name.to_owned(), movers[second].name.to_owned());
             found.push(if second < plan.robots.len() {
                 Violation::Collision { robot, other, t, overlap: -gap }
             } else {

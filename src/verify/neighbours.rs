@@ -1,38 +1,44 @@
-//! Finding the bodies that come close to each other.
+//! Finding the movers that come close to each other.
 //!
-//! Time is cut into slabs in which the average body travels a few radii. Within a slab a grid
-//! pairs the bodies whose bounding boxes meet, and only those are compared, leg against leg. The
+//! Time is cut into slabs in which the average mover travels a few radii. Within a slab a grid
+//! pairs the movers whose bounding boxes meet, and only those are compared, leg against leg. The
 //! work therefore grows with the total path length and not with the square of the fleet.
 
-use super::body::{Body, shortest_offset};
+use super::mover::{Mover, shortest_offset};
 use crate::geometry::{Point, Vector};
 use std::ops::ControlFlow;
 
 const RADII_PER_SLAB: f64 = 6.0;
 const MAX_SLABS: f64 = 4096.0;
 
-/// Calls `visit(first, second, t, gap)`, with `first < second`, for each pair of bodies whose gap
+/// Calls `visit(first, second, t, gap)`, with `first < second`, for each pair of movers whose gap
 /// falls below `below` metres: once for each slab in which it does, with the least gap there.
 pub(super) fn visit_closer_than(
-    bodies: &[Body],
+    movers: &[Mover],
     below: f64,
     mut visit: impl FnMut(usize, usize, f64, f64) -> ControlFlow<()>,
 ) {
-    if bodies.len() < 2 {
+    if movers.len() < 2 {
         return;
     }
-    let mut next = vec![0; bodies.len()];
-    let mut boxes = Vec::with_capacity(bodies.len());
-    let mut grid = Grid::new(bodies.len());
-    let _ = slab_edges(bodies).windows(2).try_for_each(|slab| {
+    let mut next = vec![0; movers.len()];
+    let mut boxes = Vec::with_capacity(movers.len());
+    let mut grid = Grid::new(movers.len());
+    let _ = slab_edges(movers).windows(2).try_for_each(|slab| {
         let (begin, end) = (slab[0], slab[1]);
         boxes.clear();
-        for (body, next) in bodies.iter().zip(&mut next) {
-            *next = body.next_after(*next, begin);
-            boxes.push(Bounds::swept(body, *next, begin, end, body.radius + below.max(0.0) / 2.0));
+        for (mover, next) in movers.iter().zip(&mut next) {
+            *next = mover.next_after(*next, begin);
+            boxes.push(Bounds::swept(
+                mover,
+                *next,
+                begin,
+                end,
+                mover.radius + below.max(0.0) / 2.0,
+            ));
         }
         grid.visit_meeting(&boxes, |first, second| {
-            let (a, b) = (&bodies[first], &bodies[second]);
+            let (a, b) = (&movers[first], &movers[second]);
             let end = end.min(a.steered_until.max(b.steered_until));
             let (t, distance) = least_distance((a, next[first]), (b, next[second]), begin, end);
             let gap = distance - a.radius - b.radius;
@@ -41,11 +47,11 @@ pub(super) fn visit_closer_than(
     });
 }
 
-/// When two bodies are closest between `begin` and `end`, and the distance of their centres then.
+/// When two movers are closest between `begin` and `end`, and the distance of their centres then.
 /// Each comes with its first waypoint after `begin`.
 fn least_distance(
-    (a, mut next_a): (&Body, usize),
-    (b, mut next_b): (&Body, usize),
+    (a, mut next_a): (&Mover, usize),
+    (b, mut next_b): (&Mover, usize),
     mut begin: f64,
     end: f64,
 ) -> (f64, f64) {
@@ -64,12 +70,12 @@ fn least_distance(
 }
 
 /// Rising times, from the plan's start until after all motion has ended.
-fn slab_edges(bodies: &[Body]) -> Vec<f64> {
-    let steered = bodies.iter().filter(|body| body.is_steered());
-    let start = steered.map(|body| body.time_of(0)).fold(0.0, f64::min);
+fn slab_edges(movers: &[Mover]) -> Vec<f64> {
+    let steered = movers.iter().filter(|mover| mover.is_steered());
+    let start = steered.map(|mover| mover.time_of(0)).fold(0.0, f64::min);
     let mut speed_changes = Vec::new();
     let (mut length, mut end) = (0.0, start);
-    for leg in bodies.iter().flat_map(|body| body.waypoints.windows(2)) {
+    for leg in movers.iter().flat_map(|mover| mover.waypoints.windows(2)) {
         let (distance, duration) =
             ((leg[1].position - leg[0].position).norm(), leg[1].t - leg[0].t);
         end = end.max(leg[1].t);
@@ -81,7 +87,7 @@ fn slab_edges(bodies: &[Body]) -> Vec<f64> {
     }
     speed_changes.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
 
-    let radii: f64 = bodies.iter().map(|body| body.radius).sum();
+    let radii: f64 = movers.iter().map(|mover| mover.radius).sum();
     let per_slab = (RADII_PER_SLAB * radii).max(length / MAX_SLABS);
     let mut edges = vec![start];
     let (mut fleet_speed, mut travelled, mut now) = (0.0, 0.0, f64::MIN);
@@ -105,15 +111,15 @@ struct Bounds {
 }
 
 impl Bounds {
-    /// All that is within `reach` of the body's centre between `begin` and `end`.
-    fn swept(body: &Body, mut next: usize, begin: f64, end: f64, reach: f64) -> Self {
-        let first = body.position(next, begin);
+    /// All that is within `reach` of the mover's centre between `begin` and `end`.
+    fn swept(mover: &Mover, mut next: usize, begin: f64, end: f64, reach: f64) -> Self {
+        let first = mover.position(next, begin);
         let (mut low, mut high) = (first, first);
-        while body.time_of(next) <= end {
-            let passed = &body.waypoints[next].position;
+        while mover.time_of(next) <= end {
+            let passed = &mover.waypoints[next].position;
             (low, high, next) = (low.inf(passed), high.sup(passed), next + 1);
         }
-        let (last, reach) = (body.position(next, end), Vector::repeat(reach));
+        let (last, reach) = (mover.position(next, end), Vector::repeat(reach));
         Self { low: low.inf(&last) - reach, high: high.sup(&last) + reach }
     }
 

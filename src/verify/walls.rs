@@ -1,26 +1,26 @@
 //! A moving disc against the map's pixels and edges.
 
-use super::body::{Body, shortest_offset};
+use super::mover::{Mover, shortest_offset};
 use crate::geometry::{Point, Vector};
 use crate::map::{Bitmap, OccupancyMap};
 
-/// The time and size of the body's least gap to a wall, if that is below `below` metres.
-pub(super) fn least_gap(map: &OccupancyMap, body: &Body, below: f64) -> Option<(f64, f64)> {
-    if !body.is_steered() {
+/// The time and size of the mover's least gap to a wall, if that is below `below` metres.
+pub(super) fn least_gap(map: &OccupancyMap, mover: &Mover, below: f64) -> Option<(f64, f64)> {
+    if !mover.is_steered() {
         return None;
     }
     let in_pixels = |point| map.frame().to_local(point) / map.resolution();
-    let mut reach = (body.radius + below) / map.resolution();
+    let mut reach = (mover.radius + below) / map.resolution();
     let mut when = None;
-    let legs = body.waypoints.windows(2).map(|leg| (leg[0], leg[1]));
-    let standing = (body.waypoints.len() == 1).then(|| (body.waypoints[0], body.waypoints[0]));
+    let legs = mover.waypoints.windows(2).map(|leg| (leg[0], leg[1]));
+    let standing = (mover.waypoints.len() == 1).then(|| (mover.waypoints[0], mover.waypoints[0]));
     for (from, to) in legs.chain(standing) {
         let (a, b) = (in_pixels(from.position), in_pixels(to.position));
         if let Some((fraction, distance)) = nearest_wall(map.blocked(), a, b, reach) {
             (when, reach) = (Some(from.t + (to.t - from.t) * fraction), distance);
         }
     }
-    when.map(|t| (t, reach * map.resolution() - body.radius))
+    when.map(|t| (t, reach * map.resolution() - mover.radius))
 }
 
 /// The fraction of the way from `a` to `b` at which a wall is nearest, and its distance, if that

@@ -72,24 +72,24 @@ impl Coordinator {
     fn has_outrun(&self, job: &Job, attempt: &Attempt) -> bool {
         job.driving
             && attempt.robots.iter().any(|&robot| {
-                let live = self.traffic.routes().get(robot);
-                live.is_some_and(|live| live.granted > job.traffic.routes()[robot].granted)
-                    || job.traffic.is_overtaken(robot, &self.traffic)
+                let live = self.routes.all().get(robot);
+                live.is_some_and(|live| live.granted > job.routes[robot].granted)
+                    || job.routes.is_overtaken(robot, &self.routes)
             })
     }
 
     fn take_over(&mut self, job: &mut Job, attempt: &Attempt, request_id: Option<&str>) {
         if job.driving {
-            job.traffic.catch_up_with(&self.traffic);
+            job.routes.copy_progress_from(&self.routes);
         } else if job.is_still {
             let late = self.now + self.settings.start_delay - job.handover;
-            attempt.robots.iter().for_each(|&robot| job.traffic.edit(robot).postpone(late));
+            attempt.robots.iter().for_each(|&robot| job.routes.edit(robot).postpone(late));
             job.handover += late;
         }
         for entry in &job.entries[self.members.len()..] {
             self.enrol(entry.robot.clone(), Pose::default());
         }
-        std::mem::swap(&mut self.traffic, &mut job.traffic);
+        std::mem::swap(&mut self.routes, &mut job.routes);
 
         for (position, (&robot, planned)) in
             attempt.robots.iter().zip(&attempt.plan.robots).enumerate()
@@ -101,7 +101,7 @@ impl Coordinator {
             self.take_route(robot, planned, request_id.is_some());
         }
         for &robot in job.robots.iter().filter(|&&robot| job.driving && job.entries[robot].placed) {
-            let reach = self.traffic.routes()[robot].reach;
+            let reach = self.routes[robot].reach;
             self.stop_those_bound_for(robot, self.members[robot].origin.position, reach);
         }
     }
@@ -112,7 +112,7 @@ impl Coordinator {
         (member.robot, member.goal) = (entry.robot.clone(), entry.goal);
         (member.steps_aside, member.leaving, member.ending) = (false, false, Ending::None);
         member.request_id = request_id.to_owned();
-        if job.traffic.routes()[robot].is_standing() {
+        if job.routes[robot].is_standing() {
             member.not_before = self.now + self.settings.start_delay;
         }
         if entry.placed {
@@ -129,7 +129,7 @@ impl Coordinator {
     /// Notes how planning went for a robot. One that had a route keeps its goal if only other
     /// robots are in its way.
     fn take_route(&mut self, robot: usize, planned: &RobotPlan, requested: bool) {
-        let (member, route) = (&mut self.members[robot], &self.traffic.routes()[robot]);
+        let (member, route) = (&mut self.members[robot], &self.routes[robot]);
         let may_retry = !requested && member.goal.is_some() && self.driven_since.is_some();
         match planned.status {
             Status::Planned => {

@@ -18,7 +18,7 @@ mod update;
 pub use interface::{Command, CommandError, Event, Goal, Settings};
 pub use job::{Job, Outcome};
 
-use super::traffic::{Route, Traffic};
+use super::routes::{Route, Routes};
 use super::{CLOCK_JITTER, Pose};
 use crate::fleet::Planner;
 use crate::geometry::Point;
@@ -42,10 +42,10 @@ pub struct Coordinator {
     /// The value of `serial` when the obstacles last changed.
     obstacles_changed: u64,
 
-    /// A robot has the same index here and in `traffic`.
+    /// A robot has the same index here and in `routes`.
     members: Vec<Member>,
     indices: HashMap<String, usize>,
-    traffic: Traffic,
+    routes: Routes,
     /// When the first follower reported.
     driven_since: Option<f64>,
     grants_sent: u64,
@@ -69,7 +69,7 @@ impl Coordinator {
     pub fn new(settings: Settings, epoch: u64) -> Result<Self, InvalidInput> {
         settings.validate()?;
         Ok(Self {
-            traffic: Traffic::new(settings.options.safety_margin),
+            routes: Routes::new(settings.options.safety_margin),
             settings,
             epoch,
             planner: None,
@@ -129,7 +129,7 @@ impl Coordinator {
             let index =
                 self.enrol(entry.robot.clone(), Pose { position: first.position, yaw: first.yaw });
             let timed = !grants || !plan.obstacles.is_empty();
-            self.traffic.edit(index).append(&entry.robot, &entry.trajectory, start, timed);
+            self.routes.edit(index).append(&entry.robot, &entry.trajectory, start, timed);
             if entry.status == Status::Planned || entry.trajectory.length() > 0.0 {
                 let member = &mut self.members[index];
                 member.goal = Some(Place { position: last.position, yaw: Some(last.yaw) });
@@ -138,8 +138,8 @@ impl Coordinator {
         }
         let earliest =
             plan.robots.iter().map(|entry| entry.trajectory.first().t).fold(0.0, f64::min);
-        self.traffic.find_tight_pairs(start + earliest, true);
-        self.traffic.ignores_robots = !grants;
+        self.routes.find_tight_pairs(start + earliest, true);
+        self.routes.ignores_robots = !grants;
     }
 
     /// Reads the caller's clock.
@@ -171,7 +171,7 @@ impl Coordinator {
 
     /// Adds a robot that stands at `pose`, and returns its index.
     fn enrol(&mut self, robot: Robot, pose: Pose) -> usize {
-        self.traffic.push(Route::standing(pose, robot.radius + self.margin()));
+        self.routes.push(Route::standing(pose, robot.radius + self.margin()));
         self.indices.insert(robot.name.clone(), self.members.len());
         self.members.push(Member::new(robot, pose, self.now));
         self.members.len() - 1
@@ -180,7 +180,7 @@ impl Coordinator {
     /// Forgets the robots for which `keep` is false.
     fn retain(&mut self, keep: &[bool]) {
         self.outdate_job();
-        self.traffic.retain(keep);
+        self.routes.retain(keep);
         let mut keep = keep.iter();
         self.members.retain(|_| keep.next() == Some(&true));
         self.indices =
@@ -194,14 +194,14 @@ impl Coordinator {
     fn make_room_for(&mut self, robot: usize) {
         self.outdate_job();
         self.members[robot].must_replan();
-        let Route { end, reach, .. } = self.traffic.routes()[robot];
+        let Route { end, reach, .. } = self.routes[robot];
         if self.is_driving() {
             self.stop_those_bound_for(robot, end.position, reach);
         }
         if self.members[robot].goal.is_none() {
-            for (other, route) in self.traffic.routes().iter().enumerate() {
+            for (other, route) in self.routes.all().iter().enumerate() {
                 let rest = route.between(route.progress, route.length);
-                if other != robot && self.traffic.runs_into(other, rest, end.position, reach) {
+                if other != robot && self.routes.runs_into(other, rest, end.position, reach) {
                     self.members[other].must_replan();
                 }
             }
@@ -210,8 +210,8 @@ impl Coordinator {
 
     /// Stops the robots whose stretches lead into `robot`, which is at `place` unexpectedly.
     fn stop_those_bound_for(&mut self, robot: usize, place: Point, reach: f64) {
-        for (other, route) in self.traffic.routes().iter().enumerate() {
-            if other != robot && self.traffic.runs_into(other, route.stretch(), place, reach) {
+        for (other, route) in self.routes.all().iter().enumerate() {
+            if other != robot && self.routes.runs_into(other, route.stretch(), place, reach) {
                 self.members[other].stop("another robot has come into its way", self.now);
             }
         }
@@ -223,8 +223,8 @@ impl Coordinator {
             self.outdate_job();
             self.members[robot].stop(why, self.now);
         } else {
-            self.traffic.follow_timetable(self.now, self.now);
-            let route = self.traffic.edit(robot);
+            self.routes.follow_timetable(self.now, self.now);
+            let route = self.routes.edit(robot);
             route.put(route.pose_at(route.progress));
             self.make_room_for(robot);
         }
@@ -242,7 +242,7 @@ impl Coordinator {
 
     /// For how long a robot has stood where it should have driven on, if that counts as a stall.
     fn stalled_for(&self, robot: usize) -> Option<f64> {
-        let (route, timeout) = (&self.traffic.routes()[robot], self.settings.stall_timeout);
+        let (route, timeout) = (&self.routes[robot], self.settings.stall_timeout);
         let still = self.now - self.members[robot].moved_at;
         let stalled = timeout > 0.0 && still > timeout && route.progress < route.length;
         (self.is_driving() && stalled).then_some(still)

@@ -1,6 +1,6 @@
 //! Things that move by the clock and heed no grant.
 
-use crate::execution::traffic::{Hazard, Wait};
+use crate::execution::routes::{Hazard, Wait};
 use crate::execution::trajectory_through;
 use crate::geometry::Motion;
 use crate::model::{MovingObstacle, Waypoint};

@@ -4,7 +4,7 @@ use super::job::{Entry, Job, Purpose};
 use super::member::{Member, Need};
 use super::requests::Pending;
 use super::{Coordinator, Event, Goal};
-use crate::execution::traffic::Route;
+use crate::execution::routes::Route;
 use crate::execution::{Pose, allowed_error};
 use crate::model::{Interrupt, MAX_ROBOTS, Robot, Status};
 
@@ -157,7 +157,7 @@ impl Coordinator {
         let request = self.requests.front()?;
         job.notes.clone_from(&request.notes);
         request.goals.iter().for_each(|goal| self.enter(goal, &mut job));
-        job.is_still = job.obstacles.is_empty() && job.traffic.is_still();
+        job.is_still = job.obstacles.is_empty() && job.routes.is_still();
         Some(job)
     }
 
@@ -167,11 +167,11 @@ impl Coordinator {
         let reported = known.and_then(|index| self.members[index].link?.radius);
         let robot = Robot { radius: robot.radius.max(reported.unwrap_or(0.0)), ..robot.clone() };
         let index = known.unwrap_or_else(|| {
-            job.traffic.push(Route::standing(Pose::default(), 0.0));
+            job.routes.push(Route::standing(Pose::default(), 0.0));
             job.entries.push(Entry::new(robot.clone()));
             job.entries.len() - 1
         });
-        let (route, entry) = (job.traffic.edit(index), &mut job.entries[index]);
+        let (route, entry) = (job.routes.edit(index), &mut job.entries[index]);
         match (start, known.and_then(|index| self.live_pose(index))) {
             (Some(start), Some(pose)) => {
                 let off = (start.position - pose.position).norm();
@@ -195,9 +195,9 @@ impl Coordinator {
     fn snapshot(&mut self, purpose: Purpose) -> Option<Job> {
         let (driving, mut options) = (self.is_driving(), self.settings.options.clone());
         if !driving {
-            self.traffic.follow_timetable(self.now, self.now);
+            self.routes.follow_timetable(self.now, self.now);
         }
-        let is_still = self.obstacles.all.is_empty() && self.traffic.is_still();
+        let is_still = self.obstacles.all.is_empty() && self.routes.is_still();
         // Robots that are being driven would outrun a job that takes its time.
         if purpose != Purpose::Request || (driving && !is_still) {
             options.improve = 0.0;
@@ -207,11 +207,10 @@ impl Coordinator {
             let to_grant = |(route, member): (&Route, &Member)| {
                 (route.granted - route.progress) / member.robot.max_speed
             };
-            lead =
-                self.traffic.routes().iter().zip(&self.members).map(to_grant).fold(lead, f64::max);
+            lead = self.routes.all().iter().zip(&self.members).map(to_grant).fold(lead, f64::max);
         } else {
             lead += options.improve;
-            self.traffic.follow_timetable(self.now, self.now + lead);
+            self.routes.follow_timetable(self.now, self.now + lead);
         }
         self.serial += 1;
         Some(Job {
@@ -224,7 +223,7 @@ impl Coordinator {
             is_still,
             now: self.now,
             handover: self.now + lead,
-            traffic: self.traffic.snapshot(),
+            routes: self.routes.snapshot(),
             entries: (0..self.members.len()).map(|robot| self.entry(robot)).collect(),
             obstacles: self.obstacles.seen_from(self.now + lead),
             robots: Vec::new(),
@@ -233,7 +232,7 @@ impl Coordinator {
     }
 
     fn entry(&self, robot: usize) -> Entry {
-        let (member, route) = (&self.members[robot], &self.traffic.routes()[robot]);
+        let (member, route) = (&self.members[robot], &self.routes[robot]);
         let pose = self.live_pose(robot);
         let at_grant = pose.filter(|_| route.is_standing()).unwrap_or(route.pose_at(route.granted));
         let stays = member.pinned && member.goal.is_none();

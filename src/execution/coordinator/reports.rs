@@ -47,7 +47,7 @@ impl Coordinator {
         self.outdate_job();
         self.driven_since = Some(self.now);
         for (robot, member) in self.members.iter_mut().enumerate() {
-            self.traffic.edit(robot).put(member.origin);
+            self.routes.edit(robot).put(member.origin);
             member.moved_at = self.now;
             if member.steps_aside {
                 member.finish(Ending::None);
@@ -96,9 +96,9 @@ impl Coordinator {
 
         if let Some(radius) = radius.filter(|&radius| radius > member.robot.radius) {
             member.robot.radius = radius;
-            self.traffic.edit(robot).reach = radius + self.margin();
+            self.routes.edit(robot).reach = radius + self.margin();
             self.members[robot].stop("it is larger than it was planned", self.now);
-            self.traffic.edit(robot).cut_at_grant();
+            self.routes.edit(robot).cut_at_grant();
             self.make_room_for(robot);
         }
         true
@@ -106,8 +106,8 @@ impl Coordinator {
 
     /// Takes in the progress of a robot that drives its route.
     fn follow(&mut self, robot: usize, report: &Report, pose: Pose) {
-        let advanced = self.traffic.advance(robot, report.progress);
-        let (member, route) = (&mut self.members[robot], &self.traffic.routes()[robot]);
+        let advanced = self.routes.advance(robot, report.progress);
+        let (member, route) = (&mut self.members[robot], &self.routes[robot]);
         let turned = turn_between(member.moved_yaw, pose.yaw).abs() > NOTICEABLE_TURN;
         if advanced || turned || (route.is_standing() && !member.paused) {
             (member.moved_at, member.moved_yaw) = (self.now, pose.yaw);
@@ -120,7 +120,7 @@ impl Coordinator {
 
     /// A robot that was told to stop is at rest at `pose`: its route starts again from there.
     fn settle(&mut self, robot: usize, pose: Pose) {
-        let (member, route) = (&mut self.members[robot], &self.traffic.routes()[robot]);
+        let (member, route) = (&mut self.members[robot], &self.routes[robot]);
         (member.stopping, member.is_inherited) = (None, false);
         member.revision += 1;
         member.moved_at = self.now;
@@ -140,7 +140,7 @@ impl Coordinator {
             self.events.push(Event::Withdrawn { robot: member.robot.name.clone() });
         }
         let position = if is_near { on_path } else { pose.position };
-        self.traffic.edit(robot).put(Pose { position, yaw: pose.yaw });
+        self.routes.edit(robot).put(Pose { position, yaw: pose.yaw });
         self.make_room_for(robot);
     }
 }

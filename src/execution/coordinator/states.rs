@@ -2,7 +2,7 @@
 
 use super::Coordinator;
 use super::member::{Ending, Member, Need};
-use crate::execution::traffic::Wait;
+use crate::execution::routes::Wait;
 use crate::execution::{Activity, RobotState};
 
 impl Coordinator {
@@ -11,7 +11,7 @@ impl Coordinator {
         let now = now - self.origin.unwrap_or(now);
         let planned = self.being_planned();
         let state = |(robot, member): (usize, &Member)| {
-            let route = &self.traffic.routes()[robot];
+            let route = &self.routes[robot];
             let on_time = route.distance_at(now);
             let (progress, granted) = if self.is_driving() {
                 (route.progress, route.granted)
@@ -49,7 +49,7 @@ impl Coordinator {
     }
 
     fn activity(&self, robot: usize, being_planned: bool) -> (Activity, String) {
-        let (member, route) = (&self.members[robot], &self.traffic.routes()[robot]);
+        let (member, route) = (&self.members[robot], &self.routes[robot]);
         let (activity, detail) = if self.live_pose(robot).is_none() {
             let why = match member.link {
                 None => "no follower has reported for it",
@@ -75,7 +75,7 @@ impl Coordinator {
             (Activity::Stalled, "it may drive but does not move")
         } else if route.is_standing() && route.has_more() {
             let is_early =
-                self.now < member.not_before || self.traffic.wait(robot) == Some(Wait::Clock);
+                self.now < member.not_before || self.routes.wait(robot) == Some(Wait::Clock);
             (Activity::Waiting, if is_early { "for its time to leave" } else { "" })
         } else {
             (Activity::Driving, if member.steps_aside { "stepping aside" } else { "" })
@@ -88,7 +88,7 @@ impl Coordinator {
     }
 
     fn waiting_for(&self, robot: usize) -> Option<String> {
-        match self.traffic.wait(robot)? {
+        match self.routes.wait(robot)? {
             Wait::Robot(other) => Some(self.members[other].robot.name.clone()),
             Wait::Obstacle(index) => {
                 self.obstacles.all.get(index).map(|obstacle| obstacle.name.clone())

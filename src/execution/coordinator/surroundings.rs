@@ -60,10 +60,10 @@ impl Coordinator {
     ) {
         let Some(planner) = self.planner.clone() else { return };
         if !self.is_driving() {
-            self.traffic.follow_timetable(self.now, self.now + self.settings.start_delay);
+            self.routes.follow_timetable(self.now, self.now + self.settings.start_delay);
         }
         for robot in robots {
-            let (route, radius) = (&self.traffic.routes()[robot], self.members[robot].robot.radius);
+            let (route, radius) = (&self.routes[robot], self.members[robot].robot.radius);
             // A route may have begun inside the margin of a wall; then only the wall itself counts.
             let is_spoilt = |end: f64| {
                 let corners = route.corners(route.progress, end);
@@ -95,7 +95,7 @@ impl Coordinator {
         let driving = self.is_driving();
         let until = if driving { self.now + FORESIGHT } else { f64::MAX };
         if !driving {
-            self.traffic.follow_timetable(self.now, self.now);
+            self.routes.follow_timetable(self.now, self.now);
         }
         let motions = |obstacle| (obstacle, self.obstacles.motions(obstacle, self.now, until));
         let obstacles: Vec<_> = self.obstacles.all.iter().map(motions).collect();
@@ -108,7 +108,7 @@ impl Coordinator {
                 let distance = radius + obstacle.radius + margins - TOLERANCE;
                 ours.iter().any(|a| theirs.iter().any(|b| a.comes_within(b, distance)))
             });
-            let has_more = self.traffic.routes()[robot].has_more();
+            let has_more = self.routes[robot].has_more();
             let member = &mut self.members[robot];
             let stays = member.paused || member.leaving || (member.pinned && !has_more);
             if meets && !stays && member.need == Need::None {
@@ -120,7 +120,7 @@ impl Coordinator {
 
     /// How a robot moves from now on if nothing holds it up.
     fn forecast(&self, robot: usize, until: f64) -> Vec<Motion> {
-        let route = &self.traffic.routes()[robot];
+        let route = &self.routes[robot];
         let (mut motions, mut time) = (Vec::new(), self.now);
         for leg in route.between(route.progress, route.length) {
             let turn = if motions.is_empty() { 0.0 } else { leg.turn };

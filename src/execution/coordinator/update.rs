@@ -2,7 +2,7 @@
 
 use super::Coordinator;
 use super::member::Need;
-use crate::execution::traffic::{Hazard, Wait};
+use crate::execution::routes::{Hazard, Wait};
 use crate::execution::{Grant, allowed_error};
 use crate::geometry::heading;
 
@@ -25,7 +25,7 @@ impl Coordinator {
         let mut hazards = self.contain_strays();
         hazards.extend(self.inherited_grants());
         hazards.extend(self.obstacles.sweeps(self.now, self.settings.lookahead));
-        self.traffic.extend_grants(&self.lookaheads(), &hazards, self.now);
+        self.routes.extend_grants(&self.lookaheads(), &hazards, self.now);
         self.look_for_detours();
         self.look_out_for_obstacles();
         self.grants_sent += 1;
@@ -36,8 +36,8 @@ impl Coordinator {
     fn release_abandoned_routes(&mut self) {
         for robot in 0..self.members.len() {
             let abandoned = self.members[robot].goal.is_none() && self.live_pose(robot).is_none();
-            if abandoned && self.traffic.routes()[robot].has_more() {
-                self.traffic.edit(robot).cut_at_grant();
+            if abandoned && self.routes[robot].has_more() {
+                self.routes.edit(robot).cut_at_grant();
                 self.make_room_for(robot);
             }
         }
@@ -47,7 +47,7 @@ impl Coordinator {
     fn contain_strays(&mut self) -> Vec<Hazard> {
         let mut hazards = Vec::new();
         for robot in 0..self.members.len() {
-            let (member, route) = (&self.members[robot], &self.traffic.routes()[robot]);
+            let (member, route) = (&self.members[robot], &self.routes[robot]);
             let pose = member.link.and_then(|link| link.pose).filter(|_| member.stopping.is_some());
             let Some(place) = pose.map(|pose| pose.position) else { continue };
             if (route.nearest_on_stretch(place) - place).norm() <= allowed_error(self.margin()) {
@@ -64,7 +64,7 @@ impl Coordinator {
     fn inherited_grants(&self) -> impl Iterator<Item = Hazard> {
         let inherited = self.members.iter().enumerate().filter(|(_, member)| member.is_inherited);
         inherited.map(|(robot, member)| {
-            let route = &self.traffic.routes()[robot];
+            let route = &self.routes[robot];
             let speed = member.robot.max_speed.max(UNKNOWN_SPEED);
             let reach = route.reach + (self.settings.lookahead * speed).max(LEAST_LOOKAHEAD);
             let place = route.point_at(route.granted);
@@ -91,10 +91,10 @@ impl Coordinator {
     fn look_for_detours(&mut self) {
         let timeout = self.settings.stall_timeout;
         for robot in (0..self.members.len()).filter(|_| timeout > 0.0) {
-            let queues = self.traffic.blocker(robot).is_some();
-            let head = queues.then(|| self.traffic.head_of_queue(robot)).flatten();
+            let queues = self.routes.blocker(robot).is_some();
+            let head = queues.then(|| self.routes.head_of_queue(robot)).flatten();
             let behind_stall = head.is_some_and(|head| self.stalled_for(head).is_some());
-            let gridlocked = queues && self.traffic.is_gridlocked(robot);
+            let gridlocked = queues && self.routes.is_gridlocked(robot);
             let member = &mut self.members[robot];
             if !gridlocked {
                 member.free_at = self.now;
@@ -107,7 +107,7 @@ impl Coordinator {
     }
 
     fn grant(&self, robot: usize) -> Option<Grant> {
-        let (member, route) = (&self.members[robot], &self.traffic.routes()[robot]);
+        let (member, route) = (&self.members[robot], &self.routes[robot]);
         let link = member.link?;
         // Starting at a corner gives the follower the exact direction of the leg that it is on.
         let offset = if route.is_standing() { route.granted } else { route.leg_start() };

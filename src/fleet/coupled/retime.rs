@@ -7,7 +7,7 @@ use super::lacam::Places;
 use super::lattice::Lattice;
 use crate::fleet::problem::Problem;
 use crate::geometry::{Motion, PLANNER_TOLERANCE, heading, unsafe_departures};
-use crate::sipp::{Agent, Deadline, Leg, Path, Reservations};
+use crate::sipp::{Agent, Deadline, Path, PathLeg, Reservations};
 
 /// Appends `steps` to `paths`, which end at the first of them. `None` if time runs out.
 pub fn append(
@@ -53,7 +53,7 @@ pub fn append(
                     .max(all_entered)
                     .max(behind.map_or(0.0, |times| times.end + margin))
                     .max(problem.traffic(others, &agent).clear_for_good(from, to));
-                paths[member].legs.push(Leg {
+                paths[member].legs.push(PathLeg {
                     from,
                     to,
                     departure,

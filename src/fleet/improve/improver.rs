@@ -2,7 +2,7 @@
 
 use crate::fleet::schedule::{Change, Protection, Schedule};
 use crate::fleet::worker::Worker;
-use crate::sipp::{Deadline, Limits, Pace, Path};
+use crate::sipp::{Deadline, Pace, Path, SearchLimits};
 use fastrand::Rng;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -167,7 +167,7 @@ impl<'a, 'b> Improver<'a, 'b> {
         let cost =
             old.as_ref().map_or(limit, |old| old.cost.min(limit)) + problem.cell_size / agent.speed;
         let table = &self.schedule.table;
-        let new = self.worker.find(table, robot, Limits { cost, ..Limits::NONE }).ok();
+        let new = self.worker.find(table, robot, SearchLimits { cost, ..SearchLimits::NONE }).ok();
         let new = new
             .map(|path| Arc::new(self.worker.tighten(table, robot, path, TRIES, &mut self.random)));
         old.into_iter().chain(new).min_by(|a, b| a.cost.total_cmp(&b.cost))

@@ -8,7 +8,7 @@ pub use solo::solo_paths;
 use super::schedule::Schedule;
 use super::worker::Worker;
 use crate::model::Interrupt;
-use crate::sipp::{Deadline, Limits};
+use crate::sipp::{Deadline, SearchLimits};
 use improver::Improver;
 use std::sync::{Mutex, PoisonError};
 use std::thread;
@@ -29,7 +29,7 @@ pub fn tidy(worker: &mut Worker, schedule: &mut Schedule, robots: &[usize]) {
             if schedule.path(robot).is_none() || worker.deadline.has_passed() {
                 continue;
             }
-            let limits = Limits { cost: schedule.cost_of([robot]), ..Limits::NONE };
+            let limits = SearchLimits { cost: schedule.cost_of([robot]), ..SearchLimits::NONE };
             let before = schedule.take(&[robot]);
             if worker.place(schedule, robot, limits).is_err()
                 || schedule.cost_of([robot]) > limits.cost

@@ -2,7 +2,7 @@
 
 use crate::fleet::problem::Problem;
 use crate::fleet::worker::Worker;
-use crate::sipp::{Deadline, Limits, Pace, Path};
+use crate::sipp::{Deadline, Pace, Path, SearchLimits};
 use std::thread;
 
 /// Random changes tried for each corner.
@@ -20,7 +20,7 @@ pub fn solo_paths(problem: &Problem, haste: &Deadline, deadline: &Deadline) -> V
                 let mut worker = Worker::new(problem, Pace::Careful, deadline.clone());
                 for (path, robot) in paths.iter_mut().zip(part * share..) {
                     let random = &mut fastrand::Rng::with_seed(robot as u64);
-                    let found = worker.find(empty, robot, Limits::NONE).ok();
+                    let found = worker.find(empty, robot, SearchLimits::NONE).ok();
                     let tries = if haste.has_passed() { 0 } else { TRIES };
                     *path = found.map(|path| worker.tighten(empty, robot, path, tries, random));
                 }

@@ -3,7 +3,7 @@
 mod request;
 mod widen;
 
-use crate::execution::traffic::Traffic;
+use crate::execution::routes::Routes;
 use crate::execution::trajectory_through;
 use crate::fleet::{PlanError, Planner};
 use crate::geometry::heading;
@@ -71,7 +71,7 @@ pub struct Job {
     pub(super) now: f64,
     /// When new routes begin: time 0 of the plan.
     pub(super) handover: f64,
-    pub(super) traffic: Traffic,
+    pub(super) routes: Routes,
     pub(super) entries: Vec<Entry>,
     pub(super) obstacles: Vec<MovingObstacle>,
     /// The robots to plan.
@@ -100,7 +100,7 @@ impl Job {
         if self.driving {
             let ready: Vec<f64> =
                 self.entries.iter().map(|entry| self.handover + entry.stall).collect();
-            self.traffic.retime(&ready, self.options.time_margin);
+            self.routes.retime(&ready, self.options.time_margin);
         }
         let result = self.solve().map(|attempt| self.splice(attempt));
         Outcome { job: self, result }
@@ -111,7 +111,7 @@ impl Job {
         let mut changed = Vec::new();
         for (position, mut entry) in std::mem::take(&mut plan.robots).into_iter().enumerate() {
             let robot = robots[position];
-            let route = &self.traffic.routes()[robot];
+            let route = &self.routes[robot];
             let stays = !route.has_more() && entry.trajectory.length() == 0.0;
             let is_news = position < self.robots.len()
                 && match self.purpose {
@@ -127,7 +127,7 @@ impl Job {
                 continue;
             }
             let mut waypoints = self.run_up(robot);
-            let route = self.traffic.edit(robot);
+            let route = self.routes.edit(robot);
             route.cut_at_grant();
             route.append(
                 &entry.robot,
@@ -143,7 +143,7 @@ impl Job {
             plan.robots.push(entry);
         }
         if self.driving && !changed.is_empty() {
-            self.traffic.find_tight_pairs(self.handover, false);
+            self.routes.find_tight_pairs(self.handover, false);
         }
         plan.obstacles.truncate(self.obstacles.len());
         plan.notes.append(&mut self.notes);
@@ -153,7 +153,7 @@ impl Job {
     /// What a robot drives before the handover.
     fn run_up(&self, robot: usize) -> Vec<Waypoint> {
         let (mut waypoints, mut time) = (Vec::new(), self.now);
-        for leg in self.traffic.routes()[robot].stretch() {
+        for leg in self.routes[robot].stretch() {
             let depart = if self.driving { time } else { leg.depart };
             time = depart + leg.length / leg.speed;
             let yaw = heading(leg.direction);

@@ -21,14 +21,14 @@ impl Job {
 
     /// A robot with no goal is asked to end where it would have.
     fn task(&self, robot: usize) -> Task {
-        let (entry, route) = (&self.entries[robot], &self.traffic.routes()[robot]);
+        let (entry, route) = (&self.entries[robot], &self.routes[robot]);
         let start = Place { position: route.point_at(route.granted), yaw: entry.yaw };
         let goal = entry.goal.unwrap_or(Place { position: route.end.position, yaw: entry.yaw });
         Task::new(entry.robot.clone(), start, goal)
     }
 
     fn add_as_obstacle(&self, robot: usize, obstacles: &mut Vec<MovingObstacle>) {
-        let (entry, route) = (&self.entries[robot], &self.traffic.routes()[robot]);
+        let (entry, route) = (&self.entries[robot], &self.routes[robot]);
         let timetable = route.timetable(self.handover);
         let disc = |margin, waypoints| MovingObstacle {
             name: entry.robot.name.clone(),

@@ -53,16 +53,18 @@ impl Job {
     fn widen(&self, spent: &mut Spent) -> Result<Attempt, PlanError> {
         let helpers = self.with(&self.robots, |robot| self.entries[robot].gives_way);
         let can_widen = helpers.len() > self.robots.len();
-        let mut best =
-            self.settle(self.robots.clone(), if can_widen { SHARES.0 } else { 1.0 }, spent)?;
+        let mut best = self.plan_with_those_in_conflict(
+            self.robots.clone(),
+            if can_widen { SHARES.0 } else { 1.0 },
+            spent,
+        )?;
         let hindered = best.hindered();
         if !can_widen || hindered.is_empty() {
             return Ok(best);
         }
 
-        let is_fixed = |robot: usize| {
-            !self.entries[robot].gives_way && !self.traffic.routes()[robot].has_more()
-        };
+        let is_fixed =
+            |robot: usize| !self.entries[robot].gives_way && !self.routes[robot].has_more();
         let unhindered = self.plan(&self.request(&hindered, is_fixed), SHARES.0, spent)?;
         if unhindered
             .robots
@@ -82,7 +84,7 @@ impl Job {
                 || share == 1.0 && best.unplanned().any(|(_, s)| s == Status::TimedOut)
             {
                 tried = robots.len();
-                let wider = self.settle(robots, share, spent)?;
+                let wider = self.plan_with_those_in_conflict(robots, share, spent)?;
                 if self.is_better(&wider, &best) {
                     best = wider;
                 }
@@ -93,7 +95,7 @@ impl Job {
 
     /// Plans `robots`. One that stays unplanned stays where it is, so whoever was to pass there is
     /// planned as well.
-    fn settle(
+    fn plan_with_those_in_conflict(
         &self,
         mut robots: Vec<usize>,
         share: f64,
@@ -102,13 +104,13 @@ impl Job {
         loop {
             let plan = self.plan(&self.request(&robots, |_| true), share, spent)?;
             let attempt = Attempt { robots, plan };
-            let routes = self.traffic.routes();
+            let routes = self.routes.all();
             let stops: Vec<_> = (attempt.unplanned().map(|(robot, _)| &routes[robot]))
                 .map(|route| (route.point_at(route.granted), route.reach))
                 .collect();
             robots = self.with(&attempt.robots, |other| {
                 let passes = |&(place, reach)| {
-                    self.traffic.runs_into(other, routes[other].beyond(), place, reach)
+                    self.routes.runs_into(other, routes[other].beyond(), place, reach)
                 };
                 !self.entries[other].is_stopping && stops.iter().any(passes)
             });
@@ -142,7 +144,7 @@ impl Job {
 
     /// Whether `robot` ends on a path of `plan`.
     fn parks_on(&self, robot: usize, plan: &Plan) -> bool {
-        let route = &self.traffic.routes()[robot];
+        let route = &self.routes[robot];
         plan.robots.iter().any(|entry| {
             let distance =
                 route.reach + entry.robot.radius + self.options.safety_margin - TOLERANCE;

@@ -1,7 +1,9 @@
 //! Bringing the timetable up to date, so that new routes can be planned against it.
+//!
+//! The legs and their passing order form a temporal plan graph (Hönig et al., ICAPS 2016).
 
 use super::contact::Bounds;
-use super::{Leg, Traffic};
+use super::{Leg, Routes};
 use crate::geometry::{Motion, Point, TOLERANCE, unsafe_departures};
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -35,7 +37,7 @@ impl PartialOrd for Queued {
     }
 }
 
-impl Traffic {
+impl Routes {
     /// Gives the ungranted legs the earliest times that keep their passing order, if each robot
     /// leaves the end of its grant no sooner than its entry in `ready`.
     ///
@@ -43,7 +45,7 @@ impl Traffic {
     /// is never negative, so Dijkstra's algorithm settles the legs in order of falling shift.
     pub fn retime(&mut self, ready: &[f64], time_margin: f64) {
         let mut legs = Vec::new();
-        for (robot, route) in self.routes.iter().enumerate() {
+        for (robot, route) in self.all.iter().enumerate() {
             legs.extend(route.beyond().enumerate().map(|(index, leg)| {
                 let earliest = if index == 0 { leg.release.max(ready[robot]) } else { leg.release };
                 let bounds = Bounds::of(leg.from, leg.to());
@@ -74,14 +76,14 @@ impl Traffic {
             }
         }
         for own in legs.chunk_by(|a, b| a.robot == b.robot) {
-            let all = self.routes[own[0].robot].legs.iter_mut();
+            let all = self.all[own[0].robot].legs.iter_mut();
             all.rev().zip(own.iter().rev()).for_each(|(leg, shifted)| leg.depart += shifted.shift);
         }
     }
 
     /// How much earlier `second` could depart and still pass after `first`, if it does so now.
     fn lead(&self, first: &Shifted, second: &Shifted) -> Option<f64> {
-        let reach = self.routes[first.robot].reach + self.routes[second.robot].reach;
+        let reach = self.all[first.robot].reach + self.all[second.robot].reach;
         if !first.bounds.is_near(&second.bounds, reach) {
             return None;
         }
@@ -96,7 +98,7 @@ impl Traffic {
     /// Unless the timetables are `verified` together, one may still lead through a robot that is
     /// about to be replanned. Then no pair is allowed closer than it already is or was allowed.
     pub fn find_tight_pairs(&mut self, start: f64, verified: bool) {
-        let timetables: Vec<(Bounds, Vec<Motion>)> = (self.routes.iter())
+        let timetables: Vec<(Bounds, Vec<Motion>)> = (self.all.iter())
             .map(|route| {
                 let waypoints = route.timetable(start);
                 let (first, last) = (waypoints[0].position, waypoints[waypoints.len() - 1]);
@@ -114,7 +116,7 @@ impl Traffic {
         let before = std::mem::take(&mut self.tight);
         for (a, (a_bounds, a_motions)) in timetables.iter().enumerate() {
             for (b, (b_bounds, b_motions)) in timetables.iter().enumerate().skip(a + 1) {
-                let reach = self.routes[a].reach + self.routes[b].reach;
+                let reach = self.all[a].reach + self.all[b].reach;
                 if a_bounds.is_near(b_bounds, reach) {
                     let present = (a_motions[0].from - b_motions[0].from).norm();
                     let allowed = before.get(&(a, b)).map_or(present, |&least| present.min(least));

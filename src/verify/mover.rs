@@ -4,15 +4,15 @@ use crate::geometry::{Point, Vector};
 use crate::model::{Plan, RobotPlan, Status, Waypoint};
 
 /// A robot or a moving obstacle.
-pub(super) struct Body<'a> {
+pub(super) struct Mover<'a> {
     pub name: &'a str,
     pub radius: f64,
     pub waypoints: &'a [Waypoint],
-    /// Until when the plan answers for what this body touches.
+    /// Until when the plan answers for what this mover touches.
     pub steered_until: f64,
 }
 
-impl<'a> Body<'a> {
+impl<'a> Mover<'a> {
     /// The plan's robots, then its obstacles.
     pub fn all(plan: &'a Plan) -> Vec<Self> {
         let robots = plan.robots.iter().map(|entry| Self {
@@ -30,7 +30,7 @@ impl<'a> Body<'a> {
         robots.chain(obstacles).collect()
     }
 
-    /// Whether the plan answers for this body at any time.
+    /// Whether the plan answers for this mover at any time.
     pub fn is_steered(&self) -> bool {
         self.steered_until > f64::NEG_INFINITY
     }

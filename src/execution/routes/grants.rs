@@ -7,7 +7,7 @@
 
 use super::contact::{Bounds, first_contact};
 use super::neighbours::Neighbours;
-use super::{Leg, Traffic};
+use super::{Leg, Routes};
 use crate::geometry::{Point, TOLERANCE, distance_to_segment, unsafe_departures};
 
 /// A waiting robot stops this many metres short, so that it can be replanned from there.
@@ -55,14 +55,14 @@ impl Limit {
     }
 }
 
-impl Traffic {
+impl Routes {
     /// Grows the grant of each robot that has a lookahead, to at most that many metres ahead of it.
     pub fn extend_grants(&mut self, lookaheads: &[Option<f64>], hazards: &[Hazard], now: f64) {
-        let neighbours = self.neighbours.take().unwrap_or_else(|| Neighbours::new(&self.routes));
-        let gridlocked: Vec<bool> = (0..self.routes.len()).map(|i| self.is_gridlocked(i)).collect();
+        let neighbours = self.neighbours.take().unwrap_or_else(|| Neighbours::new(&self.all));
+        let gridlocked: Vec<bool> = (0..self.all.len()).map(|i| self.is_gridlocked(i)).collect();
         let (mut window, mut near) = (Vec::new(), Vec::new());
         for (robot, lookahead) in lookaheads.iter().enumerate() {
-            let route = &self.routes[robot];
+            let route = &self.all[robot];
             let blocker = self.blocker(robot);
             self.waits[robot] = None;
             let wanted = lookahead.map_or(0.0, |ahead| route.length.min(route.progress + ahead));
@@ -97,7 +97,7 @@ impl Traffic {
             limit.lower(unreleased.map(|leg| leg.offset), Wait::Clock);
 
             self.waits[robot] = limit.1;
-            self.routes[robot].granted = limit.0.min(wanted).max(route.granted);
+            self.all[robot].granted = limit.0.min(wanted).max(route.granted);
         }
         self.neighbours = Some(neighbours);
     }
@@ -118,7 +118,7 @@ impl Traffic {
             if squeeze { self.squeezed(robot, other) } else { self.spacing(robot, other) };
         // A robot that has squeezed up to this route must not, by rounding, stand in its way.
         let from_held = distance - if squeeze { TOLERANCE / 10.0 } else { 0.0 };
-        let theirs = &self.routes[other];
+        let theirs = &self.all[other];
         let is_near = |leg: &Leg| bounds.is_near(&Bounds::of(leg.from, leg.to()), distance);
         let last_time = window.last()?.arrive();
 
@@ -140,12 +140,12 @@ impl Traffic {
     }
 
     fn avoid_hazards(&self, robot: usize, window: &[Leg], hazards: &[Hazard], limit: &mut Limit) {
-        let reach = self.routes[robot].reach - 0.4 * TOLERANCE;
+        let reach = self.all[robot].reach - 0.4 * TOLERANCE;
         let Some(start) = window.first().map(|leg| leg.from) else { return };
         let covers = |h: &Hazard| distance_to_segment(start, h.from, h.to) < reach + h.reach;
         for hazard in hazards.iter().filter(|hazard| hazard.cause != Wait::Robot(robot)) {
             if hazard.is_vague && covers(hazard) {
-                limit.lower(Some(self.routes[robot].granted), hazard.cause);
+                limit.lower(Some(self.all[robot].granted), hazard.cause);
             }
             let contact = |leg| first_contact(leg, hazard.from, hazard.to, reach + hazard.reach);
             let Some(contact) = window.iter().find_map(contact) else { continue };
@@ -160,7 +160,7 @@ impl Traffic {
     /// The robot that `robot` stands and waits for.
     pub fn blocker(&self, robot: usize) -> Option<usize> {
         match self.waits[robot] {
-            Some(Wait::Robot(other)) if self.routes[robot].is_standing() => Some(other),
+            Some(Wait::Robot(other)) if self.all[robot].is_standing() => Some(other),
             _ => None,
         }
     }
@@ -168,7 +168,7 @@ impl Traffic {
     /// The robot at the head of the queue that `robot` stands in; `None` if the queue is a ring.
     pub fn head_of_queue(&self, robot: usize) -> Option<usize> {
         let mut head = robot;
-        for _ in 0..self.routes.len() {
+        for _ in 0..self.all.len() {
             match self.blocker(head) {
                 Some(next) => head = next,
                 None => return Some(head),
@@ -179,7 +179,7 @@ impl Traffic {
 
     /// Whether `robot` stands in a queue that no moving robot will ever free.
     pub fn is_gridlocked(&self, robot: usize) -> bool {
-        let has_ended = |head: usize| self.routes[head].progress >= self.routes[head].length;
+        let has_ended = |head: usize| self.all[head].progress >= self.all[head].length;
         self.blocker(robot).is_some() && self.head_of_queue(robot).is_none_or(has_ended)
     }
 }

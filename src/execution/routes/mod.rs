@@ -13,14 +13,15 @@ use crate::geometry::{Point, TOLERANCE, unsafe_departures};
 use contact::first_contact;
 use neighbours::Neighbours;
 use std::collections::HashMap;
+use std::ops::Index;
 
 /// The share of the safety margin that robots in a gridlock may give up.
 const SQUEEZE: f64 = 0.01;
 
 /// Every robot's route, by index.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Traffic {
-    routes: Vec<Route>,
+pub(super) struct Routes {
+    all: Vec<Route>,
     /// What ended each robot's grant at the last update.
     waits: Vec<Option<Wait>>,
     /// The least planned distance of each pair that is planned closer than its margins.
@@ -32,24 +33,32 @@ pub(super) struct Traffic {
     pub ignores_robots: bool,
 }
 
-impl Traffic {
+impl Index<usize> for Routes {
+    type Output = Route;
+
+    fn index(&self, robot: usize) -> &Route {
+        &self.all[robot]
+    }
+}
+
+impl Routes {
     pub fn new(margin: f64) -> Self {
         Self { margin, ..Self::default() }
     }
 
     /// A copy to plan on.
     pub fn snapshot(&self) -> Self {
-        let (routes, waits, tight) = (self.routes.clone(), self.waits.clone(), self.tight.clone());
-        Self { routes, waits, tight, neighbours: None, ..*self }
+        let (all, waits, tight) = (self.all.clone(), self.waits.clone(), self.tight.clone());
+        Self { all, waits, tight, neighbours: None, ..*self }
     }
 
-    pub fn routes(&self) -> &[Route] {
-        &self.routes
+    pub fn all(&self) -> &[Route] {
+        &self.all
     }
 
     /// Whether every robot is at the end of its route.
     pub fn is_still(&self) -> bool {
-        self.routes.iter().all(|route| route.progress >= route.length)
+        self.all.iter().all(|route| route.progress >= route.length)
     }
 
     pub fn wait(&self, robot: usize) -> Option<Wait> {
@@ -57,7 +66,7 @@ impl Traffic {
     }
 
     pub fn push(&mut self, route: Route) {
-        self.routes.push(route);
+        self.all.push(route);
         self.waits.push(None);
         self.neighbours = None;
     }
@@ -66,7 +75,7 @@ impl Traffic {
     pub fn edit(&mut self, robot: usize) -> &mut Route {
         self.neighbours = None;
         self.waits[robot] = None;
-        &mut self.routes[robot]
+        &mut self.all[robot]
     }
 
     /// Keeps the robots for which `keep` holds; their indices close up.
@@ -75,14 +84,14 @@ impl Traffic {
         let moved = |robot| kept.binary_search(&robot).ok();
         let pairs = self.tight.drain().filter_map(|((a, b), d)| Some(((moved(a)?, moved(b)?), d)));
         self.tight = pairs.collect();
-        self.routes = kept.iter().map(|&robot| self.routes[robot].clone()).collect();
+        self.all = kept.iter().map(|&robot| self.all[robot].clone()).collect();
         self.waits = vec![None; kept.len()];
         self.neighbours = None;
     }
 
     /// Takes in a robot's reported progress. Returns whether it has advanced.
     pub fn advance(&mut self, robot: usize, progress: f64) -> bool {
-        let route = &mut self.routes[robot];
+        let route = &mut self.all[robot];
         let reached = progress >= route.granted - TOLERANCE / 20.0;
         let progress = if reached { route.granted } else { progress };
         let advanced = progress > route.progress;
@@ -94,14 +103,14 @@ impl Traffic {
 
     /// Takes every robot to be on time at `now`, and bound to its timetable until `handover`.
     pub fn follow_timetable(&mut self, now: f64, handover: f64) {
-        for route in &mut self.routes {
+        for route in &mut self.all {
             (route.progress, route.granted) = (route.distance_at(now), route.distance_at(handover));
         }
     }
 
     /// Takes over the progress and grants of the fleet that this is a replanned snapshot of.
-    pub fn catch_up_with(&mut self, live: &Self) {
-        for (route, live) in self.routes.iter_mut().zip(&live.routes) {
+    pub fn copy_progress_from(&mut self, live: &Self) {
+        for (route, live) in self.all.iter_mut().zip(&live.all) {
             (route.progress, route.granted) = (live.progress.max(route.progress), live.granted);
         }
     }
@@ -109,11 +118,11 @@ impl Traffic {
     /// Whether `robot`, replanned in this snapshot, passes first somewhere that `live` has granted
     /// to another robot in the meantime.
     pub fn is_overtaken(&self, robot: usize, live: &Self) -> bool {
-        let pairs = self.routes.iter().zip(&live.routes).enumerate();
+        let pairs = self.all.iter().zip(&live.all).enumerate();
         pairs.filter(|&(other, _)| other != robot).any(|(other, (then, now))| {
             then.between(then.granted, now.granted).any(|granted| {
                 let distance = self.planned_spacing(robot, other);
-                self.routes[robot].beyond().any(|leg| {
+                self.all[robot].beyond().any(|leg| {
                     let clash = unsafe_departures(&leg.motion(), &granted.motion(), distance);
                     clash.is_some_and(|clash| 2.0 * leg.depart < clash.start + clash.end)
                 })
@@ -129,13 +138,13 @@ impl Traffic {
         place: Point,
         reach: f64,
     ) -> bool {
-        let distance = self.routes[robot].reach + reach - self.squeeze() - TOLERANCE;
+        let distance = self.all[robot].reach + reach - self.squeeze() - TOLERANCE;
         legs.any(|leg| first_contact(&leg, place, place, distance).is_some())
     }
 
     /// The distance that two robots keep: a hair less than the planner left, for rounding.
     fn spacing(&self, a: usize, b: usize) -> f64 {
-        self.routes[a].reach + self.routes[b].reach - 0.4 * TOLERANCE
+        self.all[a].reach + self.all[b].reach - 0.4 * TOLERANCE
     }
 
     /// The same, but no more than the timetable gives this pair.
@@ -144,7 +153,8 @@ impl Traffic {
         tight.map_or(self.spacing(a, b), |least| (least - 0.2 * TOLERANCE).max(0.0))
     }
 
-    /// The distance that two robots keep in a gridlock. Squeezing twice gains nothing.
+    /// The distance that two robots keep in a gridlock. It is not cumulative, so repeated
+    /// gridlocks cannot use up the margin.
     fn squeezed(&self, a: usize, b: usize) -> f64 {
         (self.spacing(a, b) - self.squeeze()).min(self.planned_spacing(a, b)).max(TOLERANCE)
     }
