@@ -2,13 +2,17 @@
 //!
 //! Nothing here does I/O or reads a clock: callers pass messages and the time in.
 
+mod claim;
 mod coordinator;
 mod follower;
 mod protocol;
 mod routes;
 mod simulator;
 
-pub use coordinator::{Command, CommandError, Coordinator, Event, Goal, Job, Outcome, Settings};
+pub use claim::{Area, Claim};
+pub use coordinator::{
+    Command, CommandError, Coordinator, Event, Goal, Health, Job, Outcome, Settings, Whereabouts,
+};
 pub use follower::{DensePath, Follower, FollowerSettings, Halt, Limits, Velocity};
 pub use protocol::{Activity, Grant, Pose, Report, RobotState};
 pub use simulator::{
@@ -19,8 +23,12 @@ pub use simulator::{
 use crate::model::{InvalidInput, Trajectory, Waypoint};
 use std::ops::RangeInclusive;
 
-/// A clock that goes back by more than this many seconds has been reset.
+/// A clock that goes back by more than this many seconds has been stepped or reset.
 pub const CLOCK_JITTER: f64 = 0.1;
+/// A clock that goes back by more than this many seconds has been reset.
+pub const CLOCK_RESET: f64 = 2.0;
+/// Seconds for which a pose must hold after a jump before it is believed.
+const PROOF_TIME: f64 = 10.0;
 
 /// How far a robot may be from its path, in metres, before it counts as strayed. The floor lets a
 /// real robot drive a plan that has no margin, though without the guarantee.

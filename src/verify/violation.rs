@@ -108,6 +108,22 @@ pub enum Violation {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Violations(Vec<Violation>);
 
+impl Violation {
+    /// The names of the robots at fault.
+    pub(crate) fn robots(&self) -> Vec<&str> {
+        match self {
+            Self::Invalid(_) => Vec::new(),
+            Self::Collision { robot, other, .. } => vec![robot, other],
+            Self::Obstacle { robot, .. }
+            | Self::Wall { robot, .. }
+            | Self::Teleport { robot, .. }
+            | Self::Speed { robot, .. }
+            | Self::TurnRate { robot, .. }
+            | Self::Sideways { robot, .. } => vec![robot],
+        }
+    }
+}
+
 impl Violations {
     pub(super) fn check(found: Vec<Violation>) -> Result<(), Self> {
         if found.is_empty() { Ok(()) } else { Err(Self(found)) }

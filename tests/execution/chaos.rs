@@ -28,7 +28,10 @@ fn live_through(seed: u64) {
         lab.add(task.robot.clone(), pose, Delays::seeded(seed, index, TROUBLE));
         goals.push(Goal { robot: task.robot, start: None, goal: task.goal });
     }
-    let all_known = |lab: &Lab| lab.states().len() == lab.simulation.robots.len();
+    let all_known = |lab: &Lab| {
+        let located = lab.states().into_iter().filter(|state| state.activity != Activity::Lost);
+        located.count() == lab.simulation.robots.len()
+    };
     lab.run_until(10.0, all_known);
     let mut pushed = Vec::new();
     let mut spare = trial.spare_places;

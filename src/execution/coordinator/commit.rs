@@ -1,8 +1,9 @@
 //! Fitting a finished job to the fleet, which has driven on in the meantime.
 
-use super::job::{Attempt, Job, Outcome, Purpose};
-use super::member::{Ending, Need};
+use super::job::{Attempt, Job, Outcome, Purpose, Retimed};
+use super::member::{Ending, Errand, Need};
 use super::prepare::MOST_STALE_JOBS;
+use super::state::State;
 use super::{Coordinator, Event};
 use crate::execution::Pose;
 use crate::fleet::PlanError;
@@ -17,7 +18,7 @@ const NOTICEABLE_LATENESS: f64 = 0.1;
 impl Coordinator {
     /// Puts the outcome of a job into effect. If the fleet has outrun it, nothing changes, and
     /// [`prepare`](Self::prepare) gives the job again.
-    pub fn commit(&mut self, Outcome { mut job, result }: Outcome, now: f64) {
+    pub fn commit(&mut self, Outcome { mut job, result, retimed }: Outcome, now: f64) {
         self.tick(now);
         let Some(running) = self.running.take_if(|running| running.serial == job.serial) else {
             return;
@@ -55,6 +56,7 @@ impl Coordinator {
             Ok(attempt) if attempt.robots.is_empty() => {}
             Ok(attempt) => {
                 self.take_over(&mut job, &attempt, request_id.as_deref());
+                self.announce_retimed(&job, retimed);
                 self.announce(&job, &attempt.robots, attempt.plan, request_id);
                 if self.planner.as_ref().is_some_and(|planner| !Arc::ptr_eq(planner, &job.planner))
                 {
@@ -87,7 +89,7 @@ impl Coordinator {
             job.handover += late;
         }
         for entry in &job.entries[self.members.len()..] {
-            self.enrol(entry.robot.clone(), Pose::default());
+            self.enrol(entry.robot.clone(), State::Assumed(Pose::default()));
         }
         std::mem::swap(&mut self.routes, &mut job.routes);
 
@@ -101,27 +103,31 @@ impl Coordinator {
             self.take_route(robot, planned, request_id.is_some());
         }
         for &robot in job.robots.iter().filter(|&&robot| job.driving && job.entries[robot].placed) {
-            let reach = self.routes[robot].reach;
-            self.stop_those_bound_for(robot, self.members[robot].origin.position, reach);
+            let route = &self.routes[robot];
+            self.stop_those_bound_for(robot, route.point_at(route.granted), route.reach);
         }
     }
 
     /// Makes what a request says about a robot its own.
     fn take_goal(&mut self, job: &Job, robot: usize, planned: &RobotPlan, request_id: &str) {
         let (member, entry) = (&mut self.members[robot], &job.entries[robot]);
-        (member.robot, member.goal) = (entry.robot.clone(), entry.goal);
-        (member.steps_aside, member.leaving, member.ending) = (false, false, Ending::None);
+        (member.robot, member.ending) = (entry.robot.clone(), Ending::None);
+        member.errand = entry.goal.map(|goal| Errand { goal, steps_aside: false });
+        member.state.return_to_service(member.last_seen().is_some());
+        member.patience.waiting_since = self.now;
         member.request_id = request_id.to_owned();
         if job.routes[robot].is_standing() {
             member.not_before = self.now + self.settings.start_delay;
         }
         if entry.placed {
             let start = planned.trajectory.first();
-            (member.origin, member.moved_at) =
-                (Pose { position: start.position, yaw: start.yaw }, self.now);
-            member.is_inherited = false;
-            if member.link.is_some() {
-                member.stop("it was given a new start", self.now);
+            member.patience.excuse(self.now);
+            // A robot whose follower is awaited stays unlocated, wherever a request says it is.
+            if matches!(
+                (&member.state, job.driving),
+                (State::Assumed(_), _) | (State::Unlocated, false)
+            ) {
+                member.state = State::Assumed(Pose { position: start.position, yaw: start.yaw });
             }
         }
     }
@@ -129,32 +135,36 @@ impl Coordinator {
     /// Notes how planning went for a robot. One that had a route keeps its goal if only other
     /// robots are in its way.
     fn take_route(&mut self, robot: usize, planned: &RobotPlan, requested: bool) {
+        let driving = self.is_driving();
         let (member, route) = (&mut self.members[robot], &self.routes[robot]);
-        let may_retry = !requested && member.goal.is_some() && self.driven_since.is_some();
+        let may_retry = !requested && member.errand.is_some() && driving;
         match planned.status {
             Status::Planned => {
                 let last = planned.trajectory.last();
-                member.steps_aside |= member.goal.is_none();
-                let goal = member
-                    .goal
-                    .get_or_insert(Place { position: last.position, yaw: Some(last.yaw) });
-                (member.heading, member.need) = (goal.yaw, Need::None);
+                let goal = Place { position: last.position, yaw: Some(last.yaw) };
+                member.errand.get_or_insert(Errand { goal, steps_aside: true });
+                member.need = Need::None;
                 // With nothing to drive, only a new revision tells the new arrival from the last.
-                if route.progress >= route.length && member.stopping.is_none() {
+                if route.progress >= route.length && member.state.stop().is_none() {
                     member.revision += 1;
                 }
             }
             status if may_retry && member.keeps_trying(status, self.now) => {
-                if !matches!(member.need, Need::Blocked(_)) {
-                    member.blocked_at = self.now;
-                }
-                (member.heading, member.need) = (None, Need::Blocked(planned.message.clone()));
+                let since =
+                    if let Need::Blocked { since, .. } = member.need { since } else { self.now };
+                member.need = Need::Blocked { why: planned.message.clone(), since };
                 member.retry_at = member.retry_at.max(self.now + RETRY_PERIOD);
             }
             status => {
                 member.finish(Ending::Failed(format!("{}: {}", status.name(), planned.message)))
             }
         }
+    }
+
+    fn announce_retimed(&mut self, job: &Job, Retimed { plan, withdrawn }: Retimed) {
+        self.events.extend(withdrawn.into_iter().map(|robot| Event::Withdrawn { robot }));
+        let start = job.handover + self.origin.unwrap_or(0.0);
+        self.retimed = (!plan.robots.is_empty()).then_some((start, plan));
     }
 
     /// Tells of the robots that no request named, and then answers the request.

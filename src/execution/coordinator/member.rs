@@ -1,29 +1,33 @@
 //! What the coordinator knows about one robot, apart from its route.
 
-use crate::execution::Pose;
+use super::link::{Link, Sighting};
+use super::patience::Patience;
+use super::state::State;
+use super::stop::Stop;
+use super::ways::Caution;
+use crate::execution::Claim;
+use crate::execution::routes::Route;
 use crate::model::{Place, Robot, Status};
 
 /// Seconds for which a robot waits while another stands on its goal.
 const GOAL_PATIENCE: f64 = 30.0;
+/// A stray is given the room that it could cover in this many seconds.
+const STRAY_TIME: f64 = 0.5;
 
-/// The newest word from a robot's follower.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Link {
-    pub session: u64,
-    /// The session before it, whose reports may still be on their way.
-    pub retired: Option<u64>,
-    pub sequence: u64,
-    pub heard: f64,
-    pub pose: Option<Pose>,
-    pub radius: Option<f64>,
-}
-
-/// How a robot's last goal ended.
+/// How a goal ended.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Ending {
     None,
     Arrived,
     Failed(String),
+}
+
+/// Where a robot is heading, until it arrives or gives up.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Errand {
+    pub goal: Place,
+    /// The goal is only the place that it left to let something by.
+    pub steps_aside: bool,
 }
 
 /// Whether a robot needs a new route.
@@ -34,89 +38,103 @@ pub(super) enum Need {
     Wish,
     /// The present one is void.
     Must,
-    /// Others were in the way, for this reason. It keeps its goal and tries again.
-    Blocked(String),
+    /// Others are in the way. It keeps its goal and tries again.
+    Blocked {
+        why: String,
+        since: f64,
+    },
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Member {
     pub robot: Robot,
-    /// Where it is heading, until it arrives or gives up.
-    pub goal: Option<Place>,
-    /// The goal is only the place that it left to let another robot by.
-    pub steps_aside: bool,
-    /// The heading to take at the end of the route.
-    pub heading: Option<f64>,
-    pub ending: Ending,
-    pub request_id: String,
-    /// The last start that a request gave it.
-    pub origin: Pose,
-    pub pinned: bool,
-    pub paused: bool,
-    /// It is forgotten as soon as its follower falls silent.
-    pub leaving: bool,
+    /// Where it may be.
+    pub state: State,
+    pub link: Option<Link>,
+    /// Changes whenever its earlier grants are void.
+    pub revision: u64,
 
+    pub errand: Option<Errand>,
+    /// How its last goal ended.
+    pub ending: Ending,
+    /// The request that set that goal.
+    pub request_id: String,
     pub need: Need,
-    /// Since when it has been blocked.
-    pub blocked_at: f64,
     /// No wish or retry is planned before this time.
     pub retry_at: f64,
     /// It is granted nothing before this time.
     pub not_before: f64,
+    pub patience: Patience,
+    /// The least caution with which its stretch was granted among the moving obstacles.
+    pub caution: Caution,
 
-    pub link: Option<Link>,
-    pub revision: u64,
-    /// It joined by reporting and has not come to rest since, so it may still be driving a stretch
-    /// that an earlier planner granted.
-    pub is_inherited: bool,
-    /// Since when, and why, it has been told to stop and has not confirmed.
-    pub stopping: Option<(f64, &'static str)>,
-    /// When it last moved or had no reason to.
-    pub moved_at: f64,
-    /// Its heading then.
-    pub moved_yaw: f64,
-    /// When it last stood in no gridlock.
-    pub free_at: f64,
+    /// An operator's orders.
+    pub pinned: bool,
+    pub paused: bool,
 }
 
 impl Member {
-    pub fn new(robot: Robot, origin: Pose, now: f64) -> Self {
+    pub fn new(robot: Robot, state: State, now: f64) -> Self {
         Self {
             robot,
-            goal: None,
-            steps_aside: false,
-            heading: None,
-            ending: Ending::None,
-            request_id: String::new(),
-            origin,
-            pinned: false,
-            paused: false,
-            leaving: false,
-            need: Need::None,
-            blocked_at: now,
-            retry_at: now,
-            not_before: now,
+            state,
             link: None,
             revision: 1,
-            is_inherited: false,
-            stopping: None,
-            moved_at: now,
-            moved_yaw: origin.yaw,
-            free_at: now,
+            errand: None,
+            ending: Ending::None,
+            request_id: String::new(),
+            need: Need::None,
+            retry_at: now,
+            not_before: now,
+            patience: Patience::new(now),
+            caution: Caution::LEVELS[0],
+            pinned: false,
+            paused: false,
         }
     }
 
-    /// Voids the robot's grant. Its stretch stays reserved until it reports that it is at rest.
-    pub fn stop(&mut self, why: &'static str, now: f64) {
-        if self.stopping.is_none() {
-            self.revision += 1;
-            self.stopping = Some((now, why));
+    /// The floor that the robot may occupy while it has this route.
+    pub fn claim(&self, route: &Route) -> Claim {
+        let stray_radius = route.reach + STRAY_TIME * self.robot.max_speed;
+        let patches = self.state.stop().into_iter().flat_map(|stop| stop.patches(stray_radius));
+        Claim {
+            stretch: route.stretch_corners(),
+            reach: route.reach,
+            patches: patches.collect(),
+            is_everywhere: matches!(self.state, State::Unlocated),
         }
+    }
+
+    /// Voids the robot's grant. Its stretch stays claimed until it reports that it is at rest.
+    pub fn stop(&mut self, why: &'static str, now: f64) {
+        self.revision += u64::from(self.state.begin_stop(Stop::new(why, now)));
+    }
+
+    pub fn goal(&self) -> Option<Place> {
+        self.errand.map(|errand| errand.goal)
+    }
+
+    pub fn steps_aside(&self) -> bool {
+        self.errand.is_some_and(|errand| errand.steps_aside)
+    }
+
+    /// Whether it may not be moved for the sake of another robot or of an obstacle.
+    pub fn must_stay(&self) -> bool {
+        self.paused || self.state.is_out_of_service() || (self.pinned && self.errand.is_none())
+    }
+
+    /// The heading to take at the end of the route.
+    pub fn last_heading(&self) -> Option<f64> {
+        self.goal().filter(|_| matches!(self.need, Need::None | Need::Wish))?.yaw
+    }
+
+    pub fn last_seen(&self) -> Option<Sighting> {
+        self.link.as_ref()?.last_seen
     }
 
     /// Marks the route as void, if the robot is going anywhere.
     pub fn must_replan(&mut self) {
-        if self.goal.is_some() {
+        if self.errand.is_some() {
             self.need = Need::Must;
         }
     }
@@ -126,20 +144,19 @@ impl Member {
     /// It waits for its goal to come free only for a while, because a robot that keeps a goal which
     /// it cannot reach does not step aside.
     pub fn keeps_trying(&self, status: Status, now: f64) -> bool {
-        match status {
-            Status::Blocked | Status::TimedOut | Status::StartConflict => true,
-            Status::GoalConflict => {
-                !matches!(self.need, Need::Blocked(_)) || now - self.blocked_at < GOAL_PATIENCE
-            }
+        match (status, &self.need) {
+            (Status::GoalConflict, Need::Blocked { since, .. }) => now - since < GOAL_PATIENCE,
+            (Status::Blocked | Status::TimedOut, _) => true,
+            (Status::StartConflict | Status::GoalConflict, _) => true,
             _ => false,
         }
     }
 
-    /// Ends the robot's goal. One that only stepped aside remains what it was before.
+    /// Ends the robot's errand. One that only stepped aside remains what it was before.
     pub fn finish(&mut self, ending: Ending) {
-        if !self.steps_aside {
+        if !self.steps_aside() {
             self.ending = ending;
         }
-        (self.goal, self.heading, self.steps_aside, self.need) = (None, None, false, Need::None);
+        (self.errand, self.need) = (None, Need::None);
     }
 }

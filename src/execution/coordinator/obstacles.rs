@@ -1,12 +1,8 @@
 //! Things that move by the clock and heed no grant.
 
-use crate::execution::routes::{Hazard, Wait};
 use crate::execution::trajectory_through;
 use crate::geometry::Motion;
 use crate::model::{MovingObstacle, Waypoint};
-
-/// A robot yields to an obstacle that is due within this many seconds beyond the lookahead.
-const ALLOWANCE: f64 = 2.0;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Obstacles {
@@ -20,10 +16,10 @@ impl Obstacles {
         Self { all, start }
     }
 
-    /// The obstacles from `time` on, which becomes their time 0.
-    pub fn seen_from(&self, time: f64) -> Vec<MovingObstacle> {
+    /// The obstacles from `since` on, with their time 0 at `time`.
+    pub fn seen_from(&self, since: f64, time: f64) -> Vec<MovingObstacle> {
         let rebased = |obstacle: &MovingObstacle| {
-            let waypoints = self.waypoints(obstacle, time, time + 1e9 - 1.0);
+            let waypoints = self.waypoints(obstacle, since, time + 1e9 - 1.0);
             let trajectory =
                 trajectory_through(waypoints.map(|w| Waypoint { t: w.t - time, ..w }).collect());
             MovingObstacle { name: obstacle.name.clone(), trajectory, ..*obstacle }
@@ -39,19 +35,6 @@ impl Obstacles {
             .map(|w| Motion::between(w[0].position, w[1].position, w[0].t, w[1].t));
         let rest = waypoints.last().map(|last| Motion::standing(last.position, last.t, to));
         moves.chain(rest).collect()
-    }
-
-    /// The floor that the obstacles cover while a stretch granted at `now` is being driven.
-    pub fn sweeps(&self, now: f64, lookahead: f64) -> Vec<Hazard> {
-        let mut hazards = Vec::new();
-        for (index, obstacle) in self.all.iter().enumerate() {
-            let (reach, cause) = (obstacle.radius + obstacle.margin, Wait::Obstacle(index));
-            let motions = self.motions(obstacle, now, now + lookahead + ALLOWANCE);
-            hazards.extend(
-                motions.iter().map(|m| Hazard { to: m.to(), ..Hazard::at(m.from, reach, cause) }),
-            );
-        }
-        hazards
     }
 
     /// The waypoints of `obstacle` from one time to another, or to its last; on our clock.

@@ -3,6 +3,8 @@
 use super::job::{Entry, Job, Purpose};
 use super::member::{Member, Need};
 use super::requests::Pending;
+use super::state::State;
+use super::stop::Stop;
 use super::{Coordinator, Event, Goal};
 use crate::execution::routes::Route;
 use crate::execution::{Pose, allowed_error};
@@ -39,10 +41,11 @@ impl Coordinator {
         if self.running.is_some() || self.planner.is_none() {
             return None;
         }
+        self.notice_silence();
         self.refuse_hopeless_requests();
         let job = (self.repair(|need| *need == Need::Must, Purpose::Repair))
             .or_else(|| self.next_request())
-            .or_else(|| self.repair(|need| matches!(need, Need::Blocked(_)), Purpose::Retry))
+            .or_else(|| self.repair(|need| matches!(need, Need::Blocked { .. }), Purpose::Retry))
             .or_else(|| self.repair(|need| *need == Need::Wish, Purpose::Detour));
         let Some(job) = job else {
             self.stale_jobs = 0;
@@ -95,11 +98,14 @@ impl Coordinator {
     /// Refuses the first requests while they name a robot that is nowhere, or one too many.
     fn refuse_hopeless_requests(&mut self) {
         while let Some(request) = self.requests.front() {
-            let mut new =
-                request.goals.iter().filter(|g| !self.indices.contains_key(&g.robot.name));
-            let reason = if self.members.len() + new.clone().count() > MAX_ROBOTS {
+            let index = |goal: &Goal| self.indices.get(&goal.robot.name);
+            let new = request.goals.iter().filter(|goal| index(goal).is_none());
+            let is_nowhere = |goal: &&Goal| {
+                goal.start.is_none() && index(goal).is_none_or(|&it| !self.routes[it].is_placed())
+            };
+            let reason = if self.members.len() + new.count() > MAX_ROBOTS {
                 format!("the fleet would have more than {MAX_ROBOTS} robots")
-            } else if let Some(Goal { robot, .. }) = new.find(|goal| goal.start.is_none()) {
+            } else if let Some(Goal { robot, .. }) = request.goals.iter().find(is_nowhere) {
                 format!(
                     "robot {:?}: start is not given, and no follower has reported its pose",
                     robot.name
@@ -113,9 +119,9 @@ impl Coordinator {
     }
 
     /// Whether the robot is about to confirm a stop, and its place is not yet known.
-    fn is_coming_to_rest(&self, robot: usize) -> bool {
-        let recent = |(since, _)| self.now - since < STOP_PATIENCE;
-        self.members[robot].stopping.is_some_and(recent) && self.live_pose(robot).is_some()
+    pub(super) fn is_coming_to_rest(&self, robot: usize) -> bool {
+        let recent = |stop: &Stop| self.now - stop.since < STOP_PATIENCE;
+        self.members[robot].state.stop().is_some_and(recent) && self.live_pose(robot).is_some()
     }
 
     /// A job for the robots that have a need of one kind, unless a request is about to plan them.
@@ -164,20 +170,23 @@ impl Coordinator {
     /// Writes one goal of a request into the job's snapshot.
     fn enter(&self, Goal { robot, start, goal }: &Goal, job: &mut Job) {
         let known = self.indices.get(&robot.name).copied();
-        let reported = known.and_then(|index| self.members[index].link?.radius);
+        let reported = known.and_then(|index| self.members[index].link.as_ref()?.radius);
         let robot = Robot { radius: robot.radius.max(reported.unwrap_or(0.0)), ..robot.clone() };
         let index = known.unwrap_or_else(|| {
-            job.routes.push(Route::standing(Pose::default(), 0.0));
+            job.routes.push(Route::nowhere(0.0));
             job.entries.push(Entry::new(robot.clone()));
             job.entries.len() - 1
         });
         let (route, entry) = (job.routes.edit(index), &mut job.entries[index]);
-        match (start, known.and_then(|index| self.live_pose(index))) {
-            (Some(start), Some(pose)) => {
-                let off = (start.position - pose.position).norm();
+        // Only a pose moves the claim of a robot that has had one.
+        let seen = known.filter(|_| job.driving).and_then(|it| self.members[it].last_seen());
+        match (start, seen) {
+            (Some(start), Some(seen)) => {
+                let off = (start.position - seen.pose.position).norm();
                 if off > allowed_error(self.margin()) {
-                    let name = &robot.name;
-                    job.notes.push(format!("{name:?} is {off:.2} m from the given start, and is planned from where it is"));
+                    let (name, is) =
+                        (&robot.name, self.live_pose(index).map_or("was last seen", |_| "is"));
+                    job.notes.push(format!("{name:?} {is} {off:.2} m from the given start, and is planned from where it {is}"));
                 }
             }
             (Some(start), None) => {
@@ -225,7 +234,7 @@ impl Coordinator {
             handover: self.now + lead,
             routes: self.routes.snapshot(),
             entries: (0..self.members.len()).map(|robot| self.entry(robot)).collect(),
-            obstacles: self.obstacles.seen_from(self.now + lead),
+            obstacles: self.obstacles.seen_from(self.now, self.now + lead),
             robots: Vec::new(),
             notes: Vec::new(),
         })
@@ -235,14 +244,14 @@ impl Coordinator {
         let (member, route) = (&self.members[robot], &self.routes[robot]);
         let pose = self.live_pose(robot);
         let at_grant = pose.filter(|_| route.is_standing()).unwrap_or(route.pose_at(route.granted));
-        let stays = member.pinned && member.goal.is_none();
-        let obeys = pose.is_some() && !member.paused && member.stopping.is_none();
+        let obeys = matches!(member.state, State::OnRoute) && !member.must_stay();
         let stall = self.stalled_for(robot).map_or(0.0, |s| (2.0 * s).max(LEAST_EXPECTED_STALL));
         Entry {
-            goal: member.goal,
+            goal: member.goal(),
+            claim: member.claim(route),
             yaw: Some(at_grant.yaw),
             stall,
-            gives_way: obeys && !stays && !member.leaving && stall == 0.0,
+            gives_way: obeys && stall == 0.0,
             is_stopping: self.is_coming_to_rest(robot),
             waits_for_goal: member.keeps_trying(Status::GoalConflict, self.now),
             ..Entry::new(member.robot.clone())

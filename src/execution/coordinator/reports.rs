@@ -1,13 +1,17 @@
-//! What followers report: joins, restarts, progress, arrivals, strays and stops.
+//! What followers report: joins, restarts, progress, arrivals and stops.
 
-use super::member::{Ending, Link, Need};
+use super::link::{Heard, Link};
+use super::member::{Ending, Need};
+use super::state::State;
+use super::stop::TestTurn;
 use super::{Coordinator, Event};
 use crate::execution::{Pose, Report, allowed_error};
 use crate::geometry::turn_between;
-use crate::model::{MAX_ROBOTS, Robot};
 
-/// A robot that has turned by this many radians has not stalled.
-const NOTICEABLE_TURN: f64 = 0.1;
+/// Radians by which a robot is asked to turn to show that its pose follows. Half of it will do.
+pub(super) const TEST_TURN: f64 = 0.7;
+/// Progress of this many metres, or of this many seconds at top speed if less, is no noise.
+const NOTICEABLE_STEP: (f64, f64) = (0.02, 0.05);
 
 impl Coordinator {
     /// Takes in a follower's report. One that is old or malformed is ignored.
@@ -17,122 +21,139 @@ impl Coordinator {
             && report.radius.is_none_or(|radius| (1e-3..=1e3).contains(&radius))
             && report.progress.is_finite()
             && !report.robot.trim().is_empty();
-        if !sound {
+        if !sound || !self.drive_for(report) {
             return;
-        }
-        if !self.is_driving() {
-            self.start_driving();
         }
         let known = self.indices.get(&report.robot).copied();
         let Some(robot) = known.or_else(|| self.admit(report)) else { return };
+        let last_seen = self.members[robot].last_seen();
         if !self.link(robot, report) {
             return;
         }
+        let Some(pose) = report.pose else { return self.miss_pose(robot) };
+        let Some(last_seen) = last_seen else { return self.locate(robot, pose) };
+        let elapsed = last_seen.time_until(report, self.now);
+        self.members[robot].state.find();
+        self.weigh_pose(robot, pose, last_seen, elapsed);
+
         let member = &mut self.members[robot];
-        let current = report.epoch == self.epoch && report.revision == member.revision;
-        let Some(pose) = report.pose.filter(|_| current) else { return };
-        if member.stopping.is_some() {
-            if report.at_rest && !self.is_holding_still() {
-                self.settle(robot, pose);
-            }
+        if report.epoch != self.epoch || report.revision != member.revision {
+            return;
+        }
+        if member.state.stop().is_some() {
+            self.follow_stop(robot, report, pose);
         } else if report.strayed {
             member.stop("it has left its path", self.now);
         } else {
-            self.follow(robot, report, pose);
+            self.follow_route(robot, report, pose, elapsed);
         }
     }
 
-    /// Leaves plan-only use. No robot has been driven, so each is still at its start.
-    fn start_driving(&mut self) {
-        self.outdate_job();
-        self.driven_since = Some(self.now);
-        for (robot, member) in self.members.iter_mut().enumerate() {
-            self.routes.edit(robot).put(member.origin);
-            member.moved_at = self.now;
-            if member.steps_aside {
-                member.finish(Ending::None);
-            }
-            member.must_replan();
-        }
-    }
-
-    /// Lets an unknown robot join, as an idle one.
-    fn admit(&mut self, report: &Report) -> Option<usize> {
-        let pose = report.pose?;
-        if self.members.len() >= MAX_ROBOTS || self.is_holding_still() {
-            return None;
-        }
-        let default = &self.settings.default_robot;
-        let radius = report.radius.unwrap_or(default.radius);
-        let robot = self.enrol(Robot { name: report.robot.clone(), radius, ..*default }, pose);
-        self.members[robot].is_inherited = true;
-        self.make_room_for(robot);
-        Some(robot)
-    }
-
-    /// Notes the report as the follower's newest word, unless it is not.
+    /// Notes the report as the newest word of the robot's follower, unless it is not.
     fn link(&mut self, robot: usize, report: &Report) -> bool {
+        let is_silent = self.is_silent(robot);
         let member = &mut self.members[robot];
-        let retired = match member.link {
-            Some(link) if link.session == report.session => {
-                if report.sequence <= link.sequence {
-                    return false;
-                }
-                link.retired
-            }
-            Some(link)
-                if link.retired == Some(report.session)
-                    && self.now - link.heard <= self.settings.report_timeout =>
-            {
+        let heard = member.link.as_mut().map_or(Heard::Next, |link| link.hear(report, is_silent));
+        match heard {
+            Heard::Old => return false,
+            Heard::Twin => {
+                self.contain_twin(robot, report.pose);
                 return false;
             }
-            earlier => {
-                member.stop("its follower has just started", self.now);
-                earlier.map(|link| link.session)
-            }
-        };
-        let Report { session, sequence, pose, radius, .. } = *report;
-        member.link = Some(Link { session, retired, sequence, heard: self.now, pose, radius });
+            Heard::Restart => self.restart(robot),
+            Heard::Next => {}
+        }
+        let member = &mut self.members[robot];
+        let link = member.link.get_or_insert_with(|| Link::new(report, self.now));
+        link.note(report, self.epoch, self.now);
 
-        if let Some(radius) = radius.filter(|&radius| radius > member.robot.radius) {
+        if let Some(radius) = report.radius.filter(|&radius| radius > member.robot.radius) {
             member.robot.radius = radius;
+            member.stop("it is larger than it was planned", self.now);
             self.routes.edit(robot).reach = radius + self.margin();
-            self.members[robot].stop("it is larger than it was planned", self.now);
             self.routes.edit(robot).cut_at_grant();
             self.make_room_for(robot);
         }
         true
     }
 
-    /// Takes in the progress of a robot that drives its route.
-    fn follow(&mut self, robot: usize, report: &Report, pose: Pose) {
-        let advanced = self.routes.advance(robot, report.progress);
+    /// A new follower does not know what its predecessor commanded, so it cannot tell a robot at
+    /// rest from one that drove on under a frozen pose. A turn in place tells them apart.
+    fn restart(&mut self, robot: usize) {
+        let member = &mut self.members[robot];
+        let at_rest = member.link.as_ref().is_some_and(|link| link.at_rest);
+        let was_under_way = !at_rest && !self.routes[robot].is_standing();
+        member.stop("its follower has just started", self.now);
+        member.revision += 1;
+        if let Some(stop) = member.state.stop_mut()
+            && (was_under_way || stop.test_turn != TestTurn::NotNeeded)
+        {
+            stop.test_turn = TestTurn::Owed;
+        }
+    }
+
+    /// The robot's follower has no pose. That outweighs any start that a request gave it.
+    fn miss_pose(&mut self, robot: usize) {
+        match &mut self.members[robot].state {
+            state @ State::Assumed(_) => *state = State::Unlocated,
+            state => state.lose(),
+        }
+    }
+
+    /// Takes in the progress of a robot that drives its route, `elapsed` seconds after the last.
+    fn follow_route(&mut self, robot: usize, report: &Report, pose: Pose, elapsed: f64) {
+        let progress = self.believable_progress(robot, report.progress, pose, elapsed);
+        self.routes.advance(robot, progress);
         let (member, route) = (&mut self.members[robot], &self.routes[robot]);
-        let turned = turn_between(member.moved_yaw, pose.yaw).abs() > NOTICEABLE_TURN;
-        if advanced || turned || (route.is_standing() && !member.paused) {
-            (member.moved_at, member.moved_yaw) = (self.now, pose.yaw);
+        let least_step = NOTICEABLE_STEP.0.min(NOTICEABLE_STEP.1 * member.robot.max_speed);
+        member.patience.watch(route.progress, pose.yaw, least_step, self.now);
+        if route.is_standing() && !member.paused {
+            member.patience.excuse(self.now);
         }
         let at_end = report.done && route.progress >= route.length && self.now > member.not_before;
-        if at_end && member.goal.is_some() && matches!(member.need, Need::None | Need::Wish) {
+        if at_end && member.errand.is_some() && matches!(member.need, Need::None | Need::Wish) {
             member.finish(Ending::Arrived);
         }
     }
 
-    /// A robot that was told to stop is at rest at `pose`: its route starts again from there.
-    fn settle(&mut self, robot: usize, pose: Pose) {
-        let (member, route) = (&mut self.members[robot], &self.routes[robot]);
-        (member.stopping, member.is_inherited) = (None, false);
+    /// Takes in the answer of a robot that was told to stop.
+    fn follow_stop(&mut self, robot: usize, report: &Report, pose: Pose) {
+        let may_replan = !self.is_holding_still();
+        let member = &mut self.members[robot];
+        let Some(stop) = member.state.stop_mut() else { return };
+        let is_believed = !stop.is_in_doubt(self.now);
+        stop.test_turn = match stop.test_turn {
+            TestTurn::NotNeeded if is_believed && report.at_rest && may_replan => {
+                return self.come_to_rest(robot, pose);
+            }
+            TestTurn::Owed if is_believed && report.at_rest => {
+                stop.why = "its follower restarted on the way; it turns to prove its pose";
+                TestTurn::Asked(pose)
+            }
+            TestTurn::Asked(_) if report.strayed || !is_believed => TestTurn::Owed,
+            TestTurn::Asked(from) if turn_between(from.yaw, pose.yaw).abs() > TEST_TURN / 2.0 => {
+                TestTurn::NotNeeded
+            }
+            _ => return,
+        };
         member.revision += 1;
-        member.moved_at = self.now;
+    }
+
+    /// A robot that was told to stop is at rest at `pose`: its route starts again from there.
+    fn come_to_rest(&mut self, robot: usize, pose: Pose) {
+        let near = allowed_error(self.margin()) / 2.0;
+        let (member, route) = (&mut self.members[robot], &self.routes[robot]);
+        member.state.come_to_rest();
+        member.revision += 1;
+        member.patience.excuse(self.now);
 
         // A robot that is about on its path counts as on it, which keeps it out of others' margins.
         let on_path = route.nearest_on_stretch(pose.position);
-        let margin = self.settings.options.safety_margin;
-        let is_near = (pose.position - on_path).norm() <= allowed_error(margin) / 2.0;
-        if is_near && route.is_standing() && (member.goal.is_some() || !route.has_more()) {
+        let is_near = (pose.position - on_path).norm() <= near;
+        if is_near && route.is_standing() && (member.errand.is_some() || !route.has_more()) {
             return;
         }
-        if member.goal.is_none()
+        if member.errand.is_none()
             && route.progress >= route.length
             && member.ending == Ending::Arrived
         {

@@ -79,12 +79,18 @@ impl Coordinator {
             let member = &mut self.members[robot];
             match command {
                 Command::Pause => member.paused = true,
-                Command::Resume => (member.paused, member.moved_at) = (false, self.now),
+                Command::Resume => {
+                    member.paused = false;
+                    member.patience.excuse(self.now);
+                }
                 Command::Pin | Command::Unpin => member.pinned = command == Command::Pin,
                 Command::Cancel => self.cancel(robot),
                 Command::Remove => {
-                    member.leaving = true;
+                    member.state.take_out_of_service();
                     self.events.push(Event::Withdrawn { robot: member.robot.name.clone() });
+                    if member.last_seen().is_none() {
+                        self.routes.edit(robot).lift();
+                    }
                     if self.is_driving() {
                         self.cancel(robot);
                     }
@@ -98,21 +104,11 @@ impl Coordinator {
         Ok(())
     }
 
-    /// Forgets each removed robot whose follower is silent.
-    pub(super) fn forget_those_who_left(&mut self) {
-        let reports = |heard: f64| self.now - heard <= self.settings.report_timeout;
-        let stays =
-            |m: &super::Member| !m.leaving || m.link.is_some_and(|link| reports(link.heard));
-        if !self.members.iter().all(stays) {
-            self.retain(&self.members.iter().map(stays).collect::<Vec<_>>());
-        }
-    }
-
     fn cancel(&mut self, robot: usize) {
         let member = &mut self.members[robot];
-        if member.goal.is_some() {
+        if member.errand.is_some() {
             member.finish(Ending::None);
-            if !member.leaving {
+            if !member.state.is_out_of_service() {
                 self.events.push(Event::Withdrawn { robot: member.robot.name.clone() });
             }
             self.halt(robot, "its goal was cancelled");

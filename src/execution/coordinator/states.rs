@@ -2,6 +2,7 @@
 
 use super::Coordinator;
 use super::member::{Ending, Member, Need};
+use super::state::State;
 use crate::execution::routes::Wait;
 use crate::execution::{Activity, RobotState};
 
@@ -9,7 +10,7 @@ impl Coordinator {
     /// Every robot's state, in the order in which they joined.
     pub fn states(&self, now: f64) -> Vec<RobotState> {
         let now = now - self.origin.unwrap_or(now);
-        let planned = self.being_planned();
+        let (planned, unlocated) = (self.being_planned(), self.first_unlocated());
         let state = |(robot, member): (usize, &Member)| {
             let route = &self.routes[robot];
             let on_time = route.distance_at(now);
@@ -19,21 +20,30 @@ impl Coordinator {
                 (on_time, on_time)
             };
             let (activity, detail) = if self.is_driving() {
-                self.activity(robot, planned[robot])
+                self.activity(robot, planned[robot], unlocated)
+            } else if !matches!(member.state, State::Assumed(_))
+                && !planned[robot]
+                && member.request_id.is_empty()
+            {
+                self.lost(robot)
             } else {
                 let moves = route.distance_at(now + 1e-3) > on_time;
                 timetabled(member, planned[robot], progress < route.length, moves)
             };
             let waits = activity == Activity::Waiting && self.is_driving();
+            let seen = member.last_seen().filter(|_| self.is_driving());
             RobotState {
                 name: member.robot.name.clone(),
                 activity,
-                waiting_for: self.waiting_for(robot).filter(|_| waits),
+                waiting_for: self
+                    .wait(robot, unlocated)
+                    .filter(|_| waits)
+                    .and_then(|wait| self.name_of(wait)),
                 detail,
                 request_id: member.request_id.clone(),
-                pose: member.link.and_then(|link| link.pose).unwrap_or(route.pose_at(progress)),
+                pose: seen.map_or(route.pose_at(progress), |seen| seen.pose),
                 radius: member.robot.radius,
-                goal: member.goal.map(|goal| goal.position),
+                goal: member.goal().map(|goal| goal.position),
                 remaining: route.length - progress,
                 pinned: member.pinned,
                 route: route.corners(progress, route.length),
@@ -45,56 +55,74 @@ impl Coordinator {
 
     /// Whether the robot with this index has a goal that it has not reached.
     pub(in crate::execution) fn is_under_way(&self, robot: usize) -> bool {
-        self.members[robot].goal.is_some()
+        self.members[robot].errand.is_some()
     }
 
-    fn activity(&self, robot: usize, being_planned: bool) -> (Activity, String) {
+    fn activity(
+        &self,
+        robot: usize,
+        being_planned: bool,
+        unlocated: Option<usize>,
+    ) -> (Activity, String) {
         let (member, route) = (&self.members[robot], &self.routes[robot]);
-        let (activity, detail) = if self.live_pose(robot).is_none() {
-            let why = match member.link {
-                None => "no follower has reported for it",
-                Some(link) if self.now - link.heard > self.settings.report_timeout => {
-                    "its follower is silent"
-                }
-                Some(_) => "its follower has no fresh pose",
-            };
-            (Activity::Lost, why)
-        } else if let Some((_, why)) = member.stopping {
-            (Activity::Stopping, why)
-        } else if member.paused {
-            (Activity::Paused, "")
-        } else if being_planned && !self.is_only_retried(robot) {
-            (Activity::Planning, "")
-        } else if let Need::Blocked(why) = &member.need {
-            (Activity::Waiting, why.as_str())
-        } else if member.leaving {
-            (Activity::Idle, "removed; it remains an obstacle until its follower ends")
-        } else if member.goal.is_none() && route.is_standing() {
-            return at_rest(&member.ending);
+        let has_to_move = member.errand.is_some() || !route.is_standing();
+        let (activity, detail) = match &member.state {
+            State::Unlocated | State::Assumed(_) | State::Lost(_) => return self.lost(robot),
+            State::Stopping(stop) => (Activity::Stopping, stop.why),
+            State::OutOfService(_) if self.live_pose(robot).is_none() => return self.lost(robot),
+            State::OutOfService(Some(stop)) => (Activity::Stopping, stop.why),
+            State::OutOfService(None) => {
+                (Activity::Idle, "removed; it is an obstacle until a request names it")
+            }
+            State::OnRoute if member.paused => (Activity::Paused, ""),
+            State::OnRoute if being_planned && !self.is_only_retried(robot) => {
+                (Activity::Planning, "")
+            }
+            State::OnRoute if !has_to_move => return at_rest(&member.ending),
+            State::OnRoute if unlocated.is_some() => {
+                (Activity::Waiting, "for a robot that has not been located, and may be anywhere")
+            }
+            State::OnRoute => self.activity_on_route(robot),
+        };
+        (activity, detail.to_owned())
+    }
+
+    fn activity_on_route(&self, robot: usize) -> (Activity, &str) {
+        let (member, route) = (&self.members[robot], &self.routes[robot]);
+        if let Need::Blocked { why, .. } = &member.need {
+            (Activity::Waiting, why)
         } else if self.stalled_for(robot).is_some() {
-            (Activity::Stalled, "it may drive but does not move")
+            (
+                Activity::Stalled,
+                "it may drive, but its pose does not advance: it is held, or its localizer has frozen",
+            )
         } else if route.is_standing() && route.has_more() {
             let is_early =
                 self.now < member.not_before || self.routes.wait(robot) == Some(Wait::Clock);
             (Activity::Waiting, if is_early { "for its time to leave" } else { "" })
         } else {
-            (Activity::Driving, if member.steps_aside { "stepping aside" } else { "" })
+            (Activity::Driving, if member.steps_aside() { "stepping aside" } else { "" })
+        }
+    }
+
+    fn lost(&self, robot: usize) -> (Activity, String) {
+        let member = &self.members[robot];
+        let why = match member.link {
+            None => "no follower has reported for it",
+            Some(_) if self.is_silent(robot) => "its follower is silent",
+            Some(_) => "its follower has no fresh pose",
         };
-        (activity, detail.to_owned())
+        let effect = match member.state {
+            State::Unlocated if self.is_driving() => {
+                "; it may be anywhere, so no robot drives until it is located or removed"
+            }
+            _ => "",
+        };
+        (Activity::Lost, format!("{why}{effect}"))
     }
 
     fn is_only_retried(&self, robot: usize) -> bool {
         self.running.as_ref().is_some_and(|job| job.can_wait && job.robots.contains(&robot))
-    }
-
-    fn waiting_for(&self, robot: usize) -> Option<String> {
-        match self.routes.wait(robot)? {
-            Wait::Robot(other) => Some(self.members[other].robot.name.clone()),
-            Wait::Obstacle(index) => {
-                self.obstacles.all.get(index).map(|obstacle| obstacle.name.clone())
-            }
-            Wait::Clock => None,
-        }
     }
 }
 
@@ -109,7 +137,7 @@ fn timetabled(
         (true, _) => Activity::Planning,
         (_, true) if moves => Activity::Driving,
         (_, true) => Activity::Waiting,
-        _ if member.goal.is_some() && !member.steps_aside => Activity::Arrived,
+        _ if member.errand.is_some() && !member.steps_aside() => Activity::Arrived,
         _ => return at_rest(&member.ending),
     };
     (activity, String::new())

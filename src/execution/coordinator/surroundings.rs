@@ -3,6 +3,7 @@
 use super::Coordinator;
 use super::member::Need;
 use super::obstacles::Obstacles;
+use crate::execution::routes::Leg;
 use crate::execution::trajectory_through;
 use crate::fleet::Planner;
 use crate::geometry::{Motion, Point, TOLERANCE};
@@ -10,7 +11,7 @@ use crate::map::OccupancyMap;
 use crate::model::{
     InvalidInput, MovingObstacle, Plan, Request, Robot, RobotPlan, Status, Waypoint,
 };
-use crate::verify::verify;
+use crate::verify::{least_clearance, verify};
 use std::sync::Arc;
 
 /// Driving robots are checked against obstacles this many seconds ahead...
@@ -63,14 +64,10 @@ impl Coordinator {
             self.routes.follow_timetable(self.now, self.now + self.settings.start_delay);
         }
         for robot in robots {
-            let (route, radius) = (&self.routes[robot], self.members[robot].robot.radius);
-            // A route may have begun inside the margin of a wall; then only the wall itself counts.
+            let route = &self.routes[robot];
             let is_spoilt = |end: f64| {
-                let corners = route.corners(route.progress, end);
-                let fits = |map, radius| fits(map, &corners, radius);
-                route.progress < end
-                    && !fits(planner.map(), route.reach)
-                    && (fits(before, route.reach) || !fits(planner.map(), radius))
+                let mut legs = route.between(route.progress, end);
+                legs.any(|leg| loses_room(before, planner.map(), &leg, route.reach))
             };
             if is_spoilt(route.granted) {
                 self.halt(robot, "the new map blocks its path");
@@ -79,6 +76,18 @@ impl Coordinator {
                 self.members[robot].must_replan();
             }
         }
+    }
+
+    /// Whether `leg` keeps the robot's margin from the walls, or as much as it has at its start.
+    pub(super) fn keeps_off_walls(&self, robot: usize, leg: &Leg) -> bool {
+        let Some(map) = self.planner.as_ref().map(|planner| planner.map()) else { return false };
+        let (reach, radius) = (self.routes[robot].reach, self.members[robot].robot.radius);
+        let at_start = if fits(map, leg.from, leg.from, reach) {
+            reach
+        } else {
+            room(map, leg.from, leg.from)
+        };
+        fits(map, leg.from, leg.to(), at_start.max(radius)) && fits(map, leg.to(), leg.to(), reach)
     }
 
     /// Robots run late and obstacles do not, so a plan that was clear of them may not stay so.
@@ -108,11 +117,10 @@ impl Coordinator {
                 let distance = radius + obstacle.radius + margins - TOLERANCE;
                 ours.iter().any(|a| theirs.iter().any(|b| a.comes_within(b, distance)))
             });
-            let has_more = self.routes[robot].has_more();
             let member = &mut self.members[robot];
-            let stays = member.paused || member.leaving || (member.pinned && !has_more);
+            let stays = member.must_stay() || !self.routes[robot].is_placed();
             if meets && !stays && member.need == Need::None {
-                let must = !driving && member.goal.is_some();
+                let must = !driving && member.errand.is_some();
                 member.need = if must { Need::Must } else { Need::Wish };
             }
         }
@@ -135,20 +143,38 @@ impl Coordinator {
     }
 }
 
-/// Whether a disc can follow the line through `corners` on `map`.
-fn fits(map: &OccupancyMap, corners: &[Point], radius: f64) -> bool {
-    let mut t = 0.0;
-    let mut waypoints = vec![Waypoint { t, position: corners[0], yaw: 0.0 }];
-    for pair in corners.windows(2) {
-        t += (pair[1] - pair[0]).norm();
-        waypoints.push(Waypoint { t, position: pair[1], yaw: 0.0 });
-    }
-    let robot = Robot::new("disc", radius, 2.0);
+/// Whether the map `after` leaves a robot of this `reach` too little room somewhere on `leg`.
+///
+/// A leg may begin inside the margin of a wall. There, and only there, it needs no more room than
+/// it had `before`.
+fn loses_room(before: &OccupancyMap, after: &OccupancyMap, leg: &Leg, reach: f64) -> bool {
+    let parts = (leg.length / reach).ceil();
+    let at = |part: u32| leg.from + leg.direction * (leg.length * f64::from(part) / parts);
+    !fits(after, leg.from, leg.to(), reach)
+        && (0..parts as u32).map(|part| (at(part), at(part + 1))).any(|(from, to)| {
+            !fits(after, from, to, reach)
+                && room(after, from, to) < room(before, from, to) - TOLERANCE
+        })
+}
+
+/// Whether a disc can move straight from `from` to `to` on `map`.
+fn fits(map: &OccupancyMap, from: Point, to: Point, radius: f64) -> bool {
+    verify(map, &straight_move(from, to, radius)).is_ok()
+}
+
+/// The least distance from the line between two points to a wall.
+fn room(map: &OccupancyMap, from: Point, to: Point) -> f64 {
+    least_clearance(map, &straight_move(from, to, 0.0)).least()
+}
+
+fn straight_move(from: Point, to: Point, radius: f64) -> Plan {
+    let ends = [(0.0, from), ((to - from).norm(), to)];
+    let waypoints = ends.map(|(t, position)| Waypoint { t, position, yaw: 0.0 });
     let disc = RobotPlan {
-        robot,
+        robot: Robot::new("disc", radius.min(1e3), 2.0),
         status: Status::Planned,
         message: String::new(),
-        trajectory: trajectory_through(waypoints),
+        trajectory: trajectory_through(waypoints.into()),
     };
-    verify(map, &Plan { robots: vec![disc], ..Plan::default() }).is_ok()
+    Plan { robots: vec![disc], ..Plan::default() }
 }

@@ -1,41 +1,64 @@
 //! The regular round: look for trouble, grow the grants and word them.
 
 use super::Coordinator;
-use super::member::Need;
-use crate::execution::routes::{Hazard, Wait};
-use crate::execution::{Grant, allowed_error};
-use crate::geometry::heading;
+use super::member::{Member, Need};
+use super::reports::TEST_TURN;
+use super::state::State;
+use super::stop::TestTurn;
+use crate::execution::routes::Allowance;
+use crate::execution::{Claim, Grant};
+use crate::geometry::{heading, turn_between};
 
 /// A grant reaches at least this many metres ahead.
 const LEAST_LOOKAHEAD: f64 = 1.0;
-/// A stray is given the room that it could cover in this many seconds.
-const STRAY_TIME: f64 = 0.5;
-/// The least speed, in metres per second, that an earlier planner may have granted a robot.
-const UNKNOWN_SPEED: f64 = 2.0;
 
 impl Coordinator {
     /// Grows the grants, and returns one for each follower. Call it 10 to 20 times a second.
     pub fn update(&mut self, now: f64) -> Vec<Grant> {
         self.tick(now);
+        self.notice_silence();
+        self.forget_those_who_left();
+        self.stop_driving_without_followers();
         if !self.is_driving() {
             return Vec::new();
         }
-        self.forget_those_who_left();
         self.release_abandoned_routes();
-        let mut hazards = self.contain_strays();
-        hazards.extend(self.inherited_grants());
-        hazards.extend(self.obstacles.sweeps(self.now, self.settings.lookahead));
-        self.routes.extend_grants(&self.lookaheads(), &hazards, self.now);
+        let mut claims: Vec<Claim> =
+            self.members.iter().zip(self.routes.all()).map(|(m, route)| m.claim(route)).collect();
+        self.stop_those_bound_for_strays(&claims);
+
+        let all_hold = claims.iter().any(Claim::is_everywhere);
+        let frozen = all_hold || self.is_listening() || self.is_holding_still();
+        let mut allowances = self.allowances(frozen);
+        let passes = self.passes();
+        self.yield_to_obstacles(&passes, &mut allowances);
+        self.routes.extend_grants(&allowances, &mut claims, self.now);
+        self.escape_obstacles(&passes, &mut claims, frozen);
+
+        self.age_waits(all_hold);
         self.look_for_detours();
         self.look_out_for_obstacles();
         self.grants_sent += 1;
-        (0..self.members.len()).filter_map(|robot| self.grant(robot)).collect()
+        (0..self.members.len()).filter_map(|robot| self.grant(robot, all_hold)).collect()
+    }
+
+    /// How many metres ahead a robot of this speed is granted.
+    pub(super) fn lookahead_at(&self, speed: f64) -> f64 {
+        (self.settings.lookahead * speed).max(LEAST_LOOKAHEAD)
+    }
+
+    pub(super) fn notice_silence(&mut self) {
+        for robot in 0..self.members.len() {
+            if self.is_silent(robot) {
+                self.members[robot].state.lose();
+            }
+        }
     }
 
     /// A lost robot cannot confirm a stop, but once it has no goal it will not leave its stretch.
     fn release_abandoned_routes(&mut self) {
         for robot in 0..self.members.len() {
-            let abandoned = self.members[robot].goal.is_none() && self.live_pose(robot).is_none();
+            let abandoned = self.members[robot].errand.is_none() && !self.is_coming_to_rest(robot);
             if abandoned && self.routes[robot].has_more() {
                 self.routes.edit(robot).cut_at_grant();
                 self.make_room_for(robot);
@@ -43,48 +66,41 @@ impl Coordinator {
         }
     }
 
-    /// Stops those whose stretches lead to a robot that is off its own, and returns where such are.
-    fn contain_strays(&mut self) -> Vec<Hazard> {
-        let mut hazards = Vec::new();
-        for robot in 0..self.members.len() {
-            let (member, route) = (&self.members[robot], &self.routes[robot]);
-            let pose = member.link.and_then(|link| link.pose).filter(|_| member.stopping.is_some());
-            let Some(place) = pose.map(|pose| pose.position) else { continue };
-            if (route.nearest_on_stretch(place) - place).norm() <= allowed_error(self.margin()) {
-                continue;
+    /// Stops those whose stretches lead to a place where a robot may be off its own.
+    fn stop_those_bound_for_strays(&mut self, claims: &[Claim]) {
+        for (robot, claim) in claims.iter().enumerate() {
+            for patch in claim.patches.iter().filter(|patch| !patch.is_vague) {
+                self.stop_those_bound_for(robot, patch.centre, patch.radius);
             }
-            let reach = route.reach + STRAY_TIME * member.robot.max_speed;
-            hazards.push(Hazard::at(place, reach, Wait::Robot(robot)));
-            self.stop_those_bound_for(robot, place, reach);
         }
-        hazards
     }
 
-    /// Wherever the robots may be that have not yet stopped for this run of the planner.
-    fn inherited_grants(&self) -> impl Iterator<Item = Hazard> {
-        let inherited = self.members.iter().enumerate().filter(|(_, member)| member.is_inherited);
-        inherited.map(|(robot, member)| {
-            let route = &self.routes[robot];
-            let speed = member.robot.max_speed.max(UNKNOWN_SPEED);
-            let reach = route.reach + (self.settings.lookahead * speed).max(LEAST_LOOKAHEAD);
-            let place = route.point_at(route.granted);
-            Hazard { is_vague: true, ..Hazard::at(place, reach, Wait::Robot(robot)) }
-        })
+    /// Whether the robot would drive a longer grant.
+    pub(super) fn is_ready(&self, member: &Member) -> bool {
+        matches!(member.state, State::OnRoute) && !member.paused && self.now >= member.not_before
     }
 
-    /// How far ahead each robot may be granted; `None` for one whose grant must not grow.
-    fn lookaheads(&self) -> Vec<Option<f64>> {
-        let listening =
-            self.driven_since.is_none_or(|t| self.now - t < self.settings.report_timeout);
-        let frozen = listening || self.is_holding_still();
+    /// How far each robot's grant may grow; `None` for one whose grant must not.
+    fn allowances(&self, frozen: bool) -> Vec<Option<Allowance>> {
         let planning = self.being_planned();
-        let lookahead = |(robot, member): (usize, &super::Member)| {
-            let held = frozen || planning[robot] || member.paused || member.stopping.is_some();
-            let ready = self.now >= member.not_before && self.live_pose(robot).is_some();
-            let metres = self.settings.lookahead * member.robot.max_speed;
-            (ready && !held).then_some(metres.max(LEAST_LOOKAHEAD))
+        let allowance = |(robot, member): (usize, &Member)| {
+            let route = &self.routes[robot];
+            let end = route.length.min(route.progress + self.lookahead_at(member.robot.max_speed));
+            (!frozen && !planning[robot] && self.is_ready(member)).then(|| Allowance::up_to(end))
         };
-        self.members.iter().enumerate().map(lookahead).collect()
+        self.members.iter().enumerate().map(allowance).collect()
+    }
+
+    fn age_waits(&mut self, all_hold: bool) {
+        for member in &mut self.members {
+            let has_to_move = member.errand.is_some() && !member.paused;
+            if !(has_to_move && self.now >= member.not_before) && member.state.stop().is_none() {
+                member.patience.waiting_since = self.now;
+            }
+            if all_hold {
+                member.patience.excuse(self.now);
+            }
+        }
     }
 
     /// Has the robots replanned that queue behind a long stall or stand in a gridlock.
@@ -97,23 +113,31 @@ impl Coordinator {
             let gridlocked = queues && self.routes.is_gridlocked(robot);
             let member = &mut self.members[robot];
             if !gridlocked {
-                member.free_at = self.now;
+                member.patience.gridlocked_since = self.now;
             }
-            let stuck = behind_stall || self.now - member.free_at > timeout;
+            let stuck = behind_stall || self.now - member.patience.gridlocked_since > timeout;
             if stuck && member.need == Need::None && self.now >= member.retry_at {
                 member.need = Need::Wish;
             }
         }
     }
 
-    fn grant(&self, robot: usize) -> Option<Grant> {
+    fn grant(&self, robot: usize, all_hold: bool) -> Option<Grant> {
         let (member, route) = (&self.members[robot], &self.routes[robot]);
-        let link = member.link?;
+        let link = member.link.as_ref()?;
         // Starting at a corner gives the follower the exact direction of the leg that it is on.
         let offset = if route.is_standing() { route.granted } else { route.leg_start() };
-        let path =
-            member.stopping.map_or_else(|| route.corners(offset, route.granted), |_| Vec::new());
-        let onward = route.beyond().next().map(|leg| heading(leg.direction));
+        let (path, heading) = match member.state.stop().map(|stop| stop.test_turn) {
+            Some(TestTurn::Asked(from)) => {
+                (vec![from.position], Some(turn_between(0.0, from.yaw + TEST_TURN)))
+            }
+            None if link.last_seen.is_some() => {
+                let onward = route.beyond().next().map(|leg| heading(leg.direction));
+                (route.corners(offset, route.granted), onward.or(member.last_heading()))
+            }
+            _ => (Vec::new(), None),
+        };
+        let is_early = route.is_standing() && self.now < member.not_before;
         Some(Grant {
             robot: member.robot.name.clone(),
             epoch: self.epoch,
@@ -123,8 +147,8 @@ impl Coordinator {
             revision: member.revision,
             offset,
             path,
-            heading: onward.or(member.heading),
-            hold: member.paused || (route.is_standing() && self.now < member.not_before),
+            heading,
+            hold: all_hold || is_early || member.paused || member.state.is_out_of_service(),
             margin: self.margin(),
             max_speed: member.robot.max_speed,
             max_turn_rate: member.robot.max_turn_rate,

@@ -1,11 +1,12 @@
 //! Where a leg first comes too close to a stretch of someone else's path.
 
 use super::Leg;
+use crate::execution::claim::Patch;
 use crate::geometry::{Motion, Point, closest_fraction};
 
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Bounds {
+pub(in crate::execution) struct Bounds {
     pub low: Point,
     pub high: Point,
 }
@@ -52,6 +53,16 @@ pub(in crate::execution) fn first_contact(
     entries.reduce(f64::min).map(|along| leg.offset + along)
 }
 
+/// The distance along the route at which a robot of this `reach` that drives `legs` first enters
+/// `patch`. In a vague patch it may not move at all.
+pub(super) fn patch_contact(legs: &[Leg], reach: f64, patch: &Patch) -> Option<f64> {
+    let (first, distance) = (legs.first()?, reach + patch.radius);
+    if patch.is_vague && (first.from - patch.centre).norm() < distance {
+        return Some(first.offset);
+    }
+    legs.iter().find_map(|leg| first_contact(leg, patch.centre, patch.centre, distance))
+}
+
 /// How far into `leg` it crosses one of the two lines that run `distance` beside the segment.
 fn side_entry(leg: &Leg, a: Point, b: Point, distance: f64) -> Option<f64> {
     let length = (b - a).norm();
@@ -84,16 +95,7 @@ mod tests {
             }
             let length = (to - from).norm();
             let direction: Vector = (to - from) / length;
-            let leg = Leg {
-                from,
-                direction,
-                offset: 5.0,
-                length,
-                depart: 0.0,
-                speed: 1.0,
-                turn: 0.0,
-                release: 0.0,
-            };
+            let leg = Leg { offset: 5.0, ..Leg::straight(from, direction, length, 1.0) };
             let gap = |along: f64| distance_to_segment(from + direction * along, a, b) - 1.0;
             let found = first_contact(&leg, a, b, 1.0).map(|distance| distance - 5.0);
             let clear = found.unwrap_or(length);

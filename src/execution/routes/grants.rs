@@ -1,14 +1,15 @@
 //! The grant rule.
 //!
 //! A grant grows until the robot would come too close to
-//! 1. the stretch that another robot holds, which keeps every state safe whatever the plan; or
+//! 1. the claim of another robot, which keeps every state safe whatever the plan; or
 //! 2. a later part of another route that the timetable has passing first, which keeps the plan's
 //!    order and so rules out deadlock. This is RMTRACK's rule (Čáp, Gregoire and Frazzoli 2016).
 
-use super::contact::{Bounds, first_contact};
+use super::contact::{Bounds, first_contact, patch_contact};
 use super::neighbours::Neighbours;
-use super::{Leg, Routes};
-use crate::geometry::{Point, TOLERANCE, distance_to_segment, unsafe_departures};
+use super::{Allowance, Leg, Routes};
+use crate::execution::Claim;
+use crate::geometry::{TOLERANCE, unsafe_departures};
 
 /// A waiting robot stops this many metres short, so that it can be replanned from there.
 const STANDOFF: f64 = 0.02;
@@ -26,23 +27,6 @@ pub(in crate::execution) enum Wait {
     Clock,
 }
 
-/// A place to keep out of that no route accounts for.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::execution) struct Hazard {
-    pub from: Point,
-    pub to: Point,
-    pub reach: f64,
-    pub cause: Wait,
-    /// It may be anywhere within its reach, so that no direction is sure to lead away from it.
-    pub is_vague: bool,
-}
-
-impl Hazard {
-    pub fn at(place: Point, reach: f64, cause: Wait) -> Self {
-        Self { from: place, to: place, reach, cause, is_vague: false }
-    }
-}
-
 /// How far a grant can grow, and what ends it.
 #[derive(Clone, Copy)]
 struct Limit(f64, Option<Wait>);
@@ -56,19 +40,28 @@ impl Limit {
 }
 
 impl Routes {
-    /// Grows the grant of each robot that has a lookahead, to at most that many metres ahead of it.
-    pub fn extend_grants(&mut self, lookaheads: &[Option<f64>], hazards: &[Hazard], now: f64) {
+    /// Grows the grant of each robot that has an allowance, and its claim with it.
+    pub fn extend_grants(
+        &mut self,
+        allowances: &[Option<Allowance>],
+        claims: &mut [Claim],
+        now: f64,
+    ) {
+        let with_owner = |(owner, claim): (usize, &Claim)| {
+            claim.patches.clone().into_iter().map(move |patch| (owner, patch))
+        };
+        let patches: Vec<_> = claims.iter().enumerate().flat_map(with_owner).collect();
         let neighbours = self.neighbours.take().unwrap_or_else(|| Neighbours::new(&self.all));
         let gridlocked: Vec<bool> = (0..self.all.len()).map(|i| self.is_gridlocked(i)).collect();
         let (mut window, mut near) = (Vec::new(), Vec::new());
-        for (robot, lookahead) in lookaheads.iter().enumerate() {
+        for (robot, allowance) in allowances.iter().enumerate() {
             let route = &self.all[robot];
             let blocker = self.blocker(robot);
             self.waits[robot] = None;
-            let wanted = lookahead.map_or(0.0, |ahead| route.length.min(route.progress + ahead));
-            if wanted <= route.granted {
+            let Some(allowance) = allowance.as_ref().filter(|it| it.end > route.granted) else {
                 continue;
-            }
+            };
+            let wanted = allowance.end;
             window.clear();
             window.extend(route.between(route.granted, wanted + STANDOFF));
             let start = route.point_at(route.granted);
@@ -83,12 +76,20 @@ impl Routes {
                     if limit.0 <= route.granted + if gridlocked[robot] { 0.0 } else { STANDOFF } {
                         break;
                     }
-                    let contact =
-                        self.yield_point(robot, &window, &bounds, other, gridlocked[robot]);
+                    let contact = self.yield_point(
+                        robot,
+                        &window,
+                        &bounds,
+                        (other, &claims[other]),
+                        gridlocked[robot],
+                    );
                     limit.lower(contact, Wait::Robot(other));
                 }
             }
-            self.avoid_hazards(robot, &window, hazards, &mut limit);
+            for (other, patch) in patches.iter().filter(|(other, _)| *other != robot) {
+                let contact = patch_contact(&window, route.reach - 0.4 * TOLERANCE, patch);
+                limit.lower(contact, Wait::Robot(*other));
+            }
             if !gridlocked[robot] {
                 let short = limit.0 - STANDOFF;
                 limit.0 = if short < route.granted + LEAST_STEP { route.granted } else { short };
@@ -96,8 +97,17 @@ impl Routes {
             let unreleased = window.iter().find(|leg| leg.release > now);
             limit.lower(unreleased.map(|leg| leg.offset), Wait::Clock);
 
+            if let Some(crossing) = allowance.crossing_at(limit.0.min(wanted)) {
+                let cause = limit.1.filter(|_| crossing.end.is_finite());
+                limit = Limit(crossing.start, cause.or(Some(Wait::Obstacle(crossing.obstacle))));
+            }
+
             self.waits[robot] = limit.1;
-            self.all[robot].granted = limit.0.min(wanted).max(route.granted);
+            let route = &mut self.all[robot];
+            if limit.0 > route.granted {
+                route.granted = limit.0.min(wanted);
+                claims[robot].stretch = route.stretch_corners();
+            }
         }
         self.neighbours = Some(neighbours);
     }
@@ -111,7 +121,7 @@ impl Routes {
         robot: usize,
         window: &[Leg],
         bounds: &Bounds,
-        other: usize,
+        (other, claim): (usize, &Claim),
         squeeze: bool,
     ) -> Option<f64> {
         let distance =
@@ -122,9 +132,7 @@ impl Routes {
         let is_near = |leg: &Leg| bounds.is_near(&Bounds::of(leg.from, leg.to()), distance);
         let last_time = window.last()?.arrive();
 
-        let stop = theirs.point_at(theirs.granted);
-        let held = theirs.stretch().map(|leg| (leg.from, leg.to())).chain([(stop, stop)]);
-        let at_held = held
+        let at_held = (claim.segments())
             .filter(|&(a, b)| bounds.is_near(&Bounds::of(a, b), distance))
             .filter_map(|(a, b)| window.iter().find_map(|leg| first_contact(leg, a, b, from_held)));
 
@@ -137,24 +145,6 @@ impl Routes {
             })
         });
         at_held.chain(at_earlier).reduce(f64::min)
-    }
-
-    fn avoid_hazards(&self, robot: usize, window: &[Leg], hazards: &[Hazard], limit: &mut Limit) {
-        let reach = self.all[robot].reach - 0.4 * TOLERANCE;
-        let Some(start) = window.first().map(|leg| leg.from) else { return };
-        let covers = |h: &Hazard| distance_to_segment(start, h.from, h.to) < reach + h.reach;
-        for hazard in hazards.iter().filter(|hazard| hazard.cause != Wait::Robot(robot)) {
-            if hazard.is_vague && covers(hazard) {
-                limit.lower(Some(self.all[robot].granted), hazard.cause);
-            }
-            let contact = |leg| first_contact(leg, hazard.from, hazard.to, reach + hazard.reach);
-            let Some(contact) = window.iter().find_map(contact) else { continue };
-            // Stopping in the way of something that moves is worse than driving on.
-            let in_its_way = |h: &Hazard| h.cause == hazard.cause && h.from != h.to && covers(h);
-            if !hazards.iter().any(in_its_way) {
-                limit.lower(Some(contact), hazard.cause);
-            }
-        }
     }
 
     /// The robot that `robot` stands and waits for.

@@ -1,16 +1,20 @@
 //! The routes of a fleet, their passing order, and the grants that keep it.
 
+mod allowance;
 mod contact;
 mod grants;
 mod neighbours;
 mod retime;
 mod route;
 
-pub(super) use grants::{Hazard, Wait};
-pub(super) use route::{Leg, Route};
+pub(super) use allowance::{Allowance, Crossing};
+pub(super) use contact::Bounds;
+pub(super) use grants::Wait;
+pub(super) use route::{Leg, ROUNDING, Route};
 
+use super::Claim;
 use crate::geometry::{Point, TOLERANCE, unsafe_departures};
-use contact::first_contact;
+use contact::{first_contact, patch_contact};
 use neighbours::Neighbours;
 use std::collections::HashMap;
 use std::ops::Index;
@@ -89,16 +93,11 @@ impl Routes {
         self.neighbours = None;
     }
 
-    /// Takes in a robot's reported progress. Returns whether it has advanced.
-    pub fn advance(&mut self, robot: usize, progress: f64) -> bool {
+    /// Takes in a robot's reported progress.
+    pub fn advance(&mut self, robot: usize, progress: f64) {
         let route = &mut self.all[robot];
         let reached = progress >= route.granted - TOLERANCE / 20.0;
-        let progress = if reached { route.granted } else { progress };
-        let advanced = progress > route.progress;
-        if advanced {
-            route.progress = progress;
-        }
-        advanced
+        route.progress = if reached { route.granted } else { progress.max(route.progress) };
     }
 
     /// Takes every robot to be on time at `now`, and bound to its timetable until `handover`.
@@ -140,6 +139,18 @@ impl Routes {
     ) -> bool {
         let distance = self.all[robot].reach + reach - self.squeeze() - TOLERANCE;
         legs.any(|leg| first_contact(&leg, place, place, distance).is_some())
+    }
+
+    /// Whether `robot` could drive `leg` without entering the claim of another.
+    pub fn is_unclaimed(&self, robot: usize, leg: &Leg, claims: &[Claim]) -> bool {
+        let reach = self.all[robot].reach - 0.4 * TOLERANCE;
+        let others = claims.iter().enumerate().filter(|&(other, _)| other != robot);
+        others.map(|(_, claim)| claim).all(|claim| {
+            let enters = |(a, b)| first_contact(leg, a, b, reach + claim.reach).is_some();
+            !claim.is_everywhere
+                && !claim.segments().any(enters)
+                && claim.patches.iter().all(|patch| patch_contact(&[*leg], reach, patch).is_none())
+        })
     }
 
     /// The distance that two robots keep: a hair less than the planner left, for rounding.

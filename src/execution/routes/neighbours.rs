@@ -21,7 +21,7 @@ impl Neighbours {
         let cell = (8.0 * reach).max(longest / 256.0).max(1.0);
         let step = cell / 2.0;
         let mut index = Self { cell, range: 2.0 * reach + step / 2.0, cells: HashMap::new() };
-        for (robot, route) in routes.iter().enumerate() {
+        for (robot, route) in routes.iter().enumerate().filter(|(_, route)| route.is_placed()) {
             index.enter(route.end.position, robot);
             for leg in route.between(route.progress, route.length) {
                 for sample in 0..(leg.length / step).ceil() as usize {

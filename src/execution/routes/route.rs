@@ -5,7 +5,7 @@ use crate::geometry::{Motion, Point, Vector, heading, turn_between};
 use crate::model::{Robot, Trajectory, Waypoint};
 
 /// Lengths in metres below this are rounding errors.
-const ROUNDING: f64 = 1e-9;
+pub(in crate::execution) const ROUNDING: f64 = 1e-9;
 
 /// A straight move. Its times fix the passing order; only `release` is ever waited for.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +24,12 @@ pub(in crate::execution) struct Leg {
 }
 
 impl Leg {
+    /// A leg that begins a route at time 0.
+    pub fn straight(from: Point, direction: Vector, length: f64, speed: f64) -> Self {
+        let release = f64::NEG_INFINITY;
+        Self { from, direction, offset: 0.0, length, depart: 0.0, speed, turn: 0.0, release }
+    }
+
     pub fn end(&self) -> f64 {
         self.offset + self.length
     }
@@ -58,6 +64,7 @@ impl Leg {
 #[derive(Clone, Debug)]
 pub(in crate::execution) struct Route {
     pub(super) legs: Vec<Leg>,
+    is_placed: bool,
     start_yaw: f64,
     /// Where the robot stays in the end.
     pub end: Pose,
@@ -72,10 +79,22 @@ pub(in crate::execution) struct Route {
 }
 
 impl Route {
-    /// The route of a robot that stays at `pose`.
-    pub fn standing(pose: Pose, reach: f64) -> Self {
-        let (length, progress, granted) = (0.0, 0.0, 0.0);
-        Self { legs: Vec::new(), start_yaw: pose.yaw, end: pose, length, progress, granted, reach }
+    /// The route of a robot that has no place on the floor.
+    pub fn nowhere(reach: f64) -> Self {
+        Self {
+            legs: Vec::new(),
+            is_placed: false,
+            start_yaw: 0.0,
+            end: Pose::default(),
+            length: 0.0,
+            progress: 0.0,
+            granted: 0.0,
+            reach,
+        }
+    }
+
+    pub fn is_placed(&self) -> bool {
+        self.is_placed
     }
 
     /// Whether the robot has reached the end of its grant.
@@ -140,6 +159,11 @@ impl Route {
         std::iter::once(first).chain(self.between(start, end).map(|leg| leg.to())).collect()
     }
 
+    /// The corners of the stretch; none if the robot has no place.
+    pub fn stretch_corners(&self) -> Vec<Point> {
+        if self.is_placed { self.corners(self.progress, self.granted) } else { Vec::new() }
+    }
+
     /// The distance at which the leg that the robot is on begins.
     pub fn leg_start(&self) -> f64 {
         let leg = self.legs.iter().find(|leg| leg.end() > self.progress);
@@ -166,8 +190,14 @@ impl Route {
 
     /// Drops the whole route and has the robot stand at `pose`. Distances go on from the grant.
     pub fn put(&mut self, pose: Pose) {
-        let (length, progress, granted) = (self.granted, self.granted, self.granted);
-        *self = Self { length, progress, granted, ..Self::standing(pose, self.reach) };
+        self.lift();
+        (self.is_placed, self.start_yaw, self.end) = (true, pose.yaw, pose);
+    }
+
+    /// Drops the whole route, and leaves the robot no place on the floor.
+    pub fn lift(&mut self) {
+        self.legs.clear();
+        (self.is_placed, self.length, self.progress) = (false, self.granted, self.granted);
     }
 
     /// Moves the whole timetable `seconds` later.

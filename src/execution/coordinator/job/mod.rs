@@ -1,13 +1,15 @@
 //! A piece of planning on a snapshot of the fleet. It needs nothing from the coordinator.
 
 mod request;
+mod timetables;
 mod widen;
 
+pub(super) use timetables::Retimed;
+
+use crate::execution::Claim;
 use crate::execution::routes::Routes;
-use crate::execution::trajectory_through;
 use crate::fleet::{PlanError, Planner};
-use crate::geometry::heading;
-use crate::model::{Interrupt, MovingObstacle, Options, Place, Plan, Robot, Status, Waypoint};
+use crate::model::{Interrupt, MovingObstacle, Options, Place, Plan, Robot, Status};
 use std::sync::Arc;
 
 /// Why robots are being planned.
@@ -28,6 +30,7 @@ pub(super) enum Purpose {
 pub(super) struct Entry {
     pub robot: Robot,
     pub goal: Option<Place>,
+    pub claim: Claim,
     /// Its heading at the handover.
     pub yaw: Option<f64>,
     /// The request has put it at a start.
@@ -47,6 +50,7 @@ impl Entry {
         Self {
             robot,
             goal: None,
+            claim: Claim::default(),
             yaw: None,
             placed: false,
             stall: 0.0,
@@ -84,6 +88,7 @@ pub struct Outcome {
     /// Its snapshot now holds the new routes.
     pub(super) job: Job,
     pub(super) result: Result<Attempt, PlanError>,
+    pub(super) retimed: Retimed,
 }
 
 /// A plan for some robots that is safe among all the others.
@@ -103,13 +108,15 @@ impl Job {
             self.routes.retime(&ready, self.options.time_margin);
         }
         let result = self.solve().map(|attempt| self.splice(attempt));
-        Outcome { job: self, result }
+        let changes = result.as_ref().ok().filter(|it| self.driving && !it.robots.is_empty());
+        let retimed = changes.map(|attempt| self.retimed(attempt)).unwrap_or_default();
+        Outcome { job: self, result, retimed }
     }
 
     /// Writes the new routes into the snapshot, and leaves out robots for which nothing changes.
     fn splice(&mut self, Attempt { robots, mut plan }: Attempt) -> Attempt {
         let mut changed = Vec::new();
-        for (position, mut entry) in std::mem::take(&mut plan.robots).into_iter().enumerate() {
+        for (position, entry) in std::mem::take(&mut plan.robots).into_iter().enumerate() {
             let robot = robots[position];
             let route = &self.routes[robot];
             let stays = !route.has_more() && entry.trajectory.length() == 0.0;
@@ -126,7 +133,6 @@ impl Job {
             if stays && !is_news {
                 continue;
             }
-            let mut waypoints = self.run_up(robot);
             let route = self.routes.edit(robot);
             route.cut_at_grant();
             route.append(
@@ -135,10 +141,6 @@ impl Job {
                 self.handover,
                 !self.obstacles.is_empty(),
             );
-            if !waypoints.is_empty() {
-                waypoints.extend(entry.trajectory.waypoints());
-                entry.trajectory = trajectory_through(waypoints);
-            }
             changed.push(robot);
             plan.robots.push(entry);
         }
@@ -147,20 +149,8 @@ impl Job {
         }
         plan.obstacles.truncate(self.obstacles.len());
         plan.notes.append(&mut self.notes);
-        Attempt { robots: changed, plan }
-    }
-
-    /// What a robot drives before the handover.
-    fn run_up(&self, robot: usize) -> Vec<Waypoint> {
-        let (mut waypoints, mut time) = (Vec::new(), self.now);
-        for leg in self.routes[robot].stretch() {
-            let depart = if self.driving { time } else { leg.depart };
-            time = depart + leg.length / leg.speed;
-            let yaw = heading(leg.direction);
-            for (t, position) in [(depart, leg.from), (time, leg.to())] {
-                waypoints.push(Waypoint { t: (t - self.handover).min(0.0), position, yaw });
-            }
-        }
-        waypoints
+        let mut attempt = Attempt { robots: changed, plan };
+        self.add_run_ups(&mut attempt);
+        attempt
     }
 }

@@ -1,8 +1,9 @@
 //! Putting the snapshot to the planner: some robots as tasks, the rest as obstacles.
 
-use super::Job;
+use super::{Entry, Job};
+use crate::execution::claim::Patch;
 use crate::execution::trajectory_through;
-use crate::model::{MovingObstacle, Place, Request, Task, Waypoint};
+use crate::model::{MovingObstacle, Place, Request, Task, Trajectory, Waypoint};
 
 /// The most discs that stand for the stretch of a stalled robot.
 const MOST_DISCS: f64 = 12.0;
@@ -13,10 +14,37 @@ impl Job {
         let mut is_task = vec![false; self.entries.len()];
         robots.iter().for_each(|&robot| is_task[robot] = true);
         let mut obstacles = self.obstacles.clone();
-        for robot in (0..is_task.len()).filter(|&robot| !is_task[robot] && counts(robot)) {
+        let is_obstacle = |&robot: &usize| !is_task[robot] && self.routes[robot].is_placed();
+        for robot in (0..is_task.len()).filter(is_obstacle).filter(|&robot| counts(robot)) {
             self.add_as_obstacle(robot, &mut obstacles);
         }
         Request { tasks: robots.iter().map(|&robot| self.task(robot)).collect(), obstacles }
+    }
+
+    /// The same among all other robots and the floor that they claim off their routes.
+    pub(super) fn request_round_patches(&self, robots: &[usize]) -> Request {
+        let mut request = self.request(robots, |_| true);
+        for (entry, patch) in self.patches(robots) {
+            // As a margin, so that a robot inside the patch may leave it.
+            request.obstacles.push(MovingObstacle {
+                name: entry.robot.name.clone(),
+                radius: entry.robot.radius,
+                margin: (patch.radius - entry.robot.radius).clamp(0.0, 1e3),
+                trajectory: Trajectory::standing(patch.centre, 0.0),
+            });
+        }
+        request
+    }
+
+    /// The patches that all but `robots` claim, save those that are about to be given up.
+    pub(super) fn patches(&self, robots: &[usize]) -> impl Iterator<Item = (&Entry, &Patch)> {
+        let claiming = self.entries.iter().enumerate().filter(move |(robot, entry)| {
+            self.driving && !entry.claim.patches.is_empty() && !robots.contains(robot)
+        });
+        claiming.flat_map(|(_, entry)| {
+            let lasts = |patch: &&Patch| !(patch.is_vague && entry.is_stopping);
+            entry.claim.patches.iter().filter(lasts).map(move |patch| (entry, patch))
+        })
     }
 
     /// A robot with no goal is asked to end where it would have.

@@ -29,17 +29,30 @@ impl Job {
         let mut spent = Spent(0.0);
         let mut attempt = match self.purpose {
             Purpose::Detour => self.detour(&mut spent),
-            _ => self.widen(&mut spent),
+            _ => match self.round_patches(&mut spent)? {
+                Some(attempt) => Ok(attempt),
+                None => self.widen(&mut spent),
+            },
         }?;
         attempt.plan.planning_time = spent.0;
         Ok(attempt)
+    }
+
+    /// Plans the job's robots round the floor that others claim off their routes. If that fails
+    /// they are planned through it, and their grants wait until it is free.
+    fn round_patches(&self, spent: &mut Spent) -> Result<Option<Attempt>, PlanError> {
+        if self.patches(&self.robots).next().is_none() {
+            return Ok(None);
+        }
+        let plan = self.plan(&self.request_round_patches(&self.robots), SHARES.0, spent)?;
+        Ok(plan.solved().then(|| Attempt { robots: self.robots.clone(), plan }))
     }
 
     /// Plans those robots that find a new route. The others keep theirs.
     fn detour(&self, spent: &mut Spent) -> Result<Attempt, PlanError> {
         let mut robots = self.robots.clone();
         while !robots.is_empty() && !self.interrupt.is_stopped() {
-            let plan = self.plan(&self.request(&robots, |_| true), SHARES.0, spent)?;
+            let plan = self.plan(&self.request_round_patches(&robots), SHARES.0, spent)?;
             if plan.solved() {
                 return Ok(Attempt { robots, plan });
             }

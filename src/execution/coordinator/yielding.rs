@@ -1,0 +1,134 @@
+//! Keeping grants clear of the moving obstacles, which go by the clock and heed no grant.
+//!
+//! A way is crossed like a box junction. The whole crossing is granted at once, up to a place where
+//! the robot can stand, and only if even a slow robot is out before the obstacle comes.
+
+use super::Coordinator;
+use super::ways::{Caution, Pass, Visit, Ways, passes, visits};
+use crate::execution::routes::{Allowance, Bounds, Crossing, ROUNDING};
+
+/// Obstacles are looked at for this many seconds ahead.
+const HORIZON: f64 = 300.0;
+/// A robot waits up to this many seconds for a gap before it makes do with less caution.
+const LONGEST_WAIT: u32 = 45;
+/// A crossing is at most this many seconds of driving long.
+const LONGEST_CROSSING: f64 = 60.0;
+
+/// The most places that are looked at on one route.
+const MOST_VISITS: usize = 2000;
+
+/// The way ahead of one robot.
+pub(super) struct Outlook {
+    pub ways: Ways,
+    /// The places on its stretch, and then those beyond it.
+    pub visits: Vec<Visit>,
+    /// How many of them are on its stretch. The last of those is the end of its grant.
+    pub granted: usize,
+}
+
+impl Outlook {
+    /// Whether the robot, setting off after `delay` seconds, gets unharmed to a place beyond its
+    /// grant where it can stand.
+    fn can_cross(&self, caution: Caution, delay: f64) -> bool {
+        let beyond = self.visits[self.granted..].iter();
+        let mut clear = beyond.take_while(|it| self.ways.meets(it, caution, delay).is_none());
+        clear.any(|visit| self.ways.disturbs(visit, caution, delay).is_none())
+    }
+
+    /// The most caution with which the robot can go on, now or after waiting where its grant ends.
+    fn best_caution(&self) -> Option<Caution> {
+        let end = &self.visits[self.granted - 1];
+        let due = self.ways.next_due(end.place, end.earliest, 1.0);
+        let spare = due.map_or(f64::INFINITY, |(due, _)| due);
+        Caution::LEVELS.into_iter().find(|&caution| {
+            let waits = (1..=LONGEST_WAIT).map(f64::from);
+            let mut delays =
+                [0.0].into_iter().chain(waits.take_while(|wait| wait + caution.rest < spare));
+            delays.any(|delay| self.can_cross(caution, delay))
+        })
+    }
+
+    /// What the obstacles leave of a grant that would reach to `wanted`.
+    fn allowance(&self, wanted: f64, caution: Caution) -> Allowance {
+        let mut allowance = Allowance::up_to(wanted);
+        let (mut rest, mut entered) = (self.visits[self.granted - 1].distance, None);
+        for visit in &self.visits[self.granted..] {
+            if let Some(obstacle) = self.ways.meets(visit, caution, 0.0) {
+                entered = Some(obstacle);
+                break;
+            }
+            if let Some(obstacle) = self.ways.disturbs(visit, caution, 0.0) {
+                entered.get_or_insert(obstacle);
+                continue;
+            }
+            if let Some(obstacle) = entered.take() {
+                allowance.add(Crossing { start: rest, end: visit.distance, obstacle });
+            }
+            rest = visit.distance;
+            if rest >= wanted {
+                return allowance;
+            }
+        }
+        if let Some(obstacle) = entered {
+            allowance.add(Crossing { start: rest, end: f64::INFINITY, obstacle });
+        }
+        allowance
+    }
+}
+
+impl Coordinator {
+    /// The obstacles' motions, if robots are to be kept from them.
+    pub(super) fn passes(&self) -> Vec<Pass> {
+        if self.planner.is_some() { passes(&self.obstacles, self.now, HORIZON) } else { Vec::new() }
+    }
+
+    /// Cuts the allowances down to what the obstacles leave.
+    pub(super) fn yield_to_obstacles(
+        &mut self,
+        passes: &[Pass],
+        allowances: &mut [Option<Allowance>],
+    ) {
+        for (robot, allowance) in allowances.iter_mut().enumerate().filter(|_| !passes.is_empty()) {
+            let Some(allowance) = allowance.as_mut() else { continue };
+            if allowance.end <= self.routes[robot].granted {
+                continue;
+            }
+            let Some(outlook) = self.outlook(robot, passes, allowance.end) else { continue };
+            let member = &mut self.members[robot];
+            let caution = match outlook.best_caution() {
+                _ if member.caution == Caution::NONE => Caution::NONE,
+                Some(caution) => caution,
+                None => Caution::LEVELS[0],
+            };
+            *allowance = outlook.allowance(allowance.end, caution);
+            if outlook.can_cross(caution, 0.0) && caution.slowness < member.caution.slowness {
+                member.caution = caution;
+            }
+        }
+    }
+
+    /// The way ahead of a robot, unless no obstacle comes near it before the distance `wanted`.
+    pub(super) fn outlook(&self, robot: usize, passes: &[Pass], wanted: f64) -> Option<Outlook> {
+        let (member, route) = (&self.members[robot], &self.routes[robot]);
+        let place = route.point_at(route.progress);
+        let ways_until = |end: f64| {
+            let legs = route.between(route.progress, end);
+            let bounds = legs.fold(Bounds::of(place, place), |all, leg| all.with(leg.to()));
+            Ways::near(passes, &bounds, place, member.robot.radius, self.margin())
+        };
+        if ways_until(wanted).is_empty() {
+            return None;
+        }
+        let end = match wanted > route.granted {
+            true => wanted + LONGEST_CROSSING * member.robot.max_speed,
+            false => route.granted,
+        };
+        let legs = route.stretch().chain(route.between(route.granted, end));
+        let here = Visit { distance: route.progress, place, earliest: 0.0, expected: 0.0 };
+        let yaw = member.last_seen()?.pose.yaw;
+        let ahead = visits(legs, &member.robot, yaw, route.reach).take(MOST_VISITS);
+        let visits: Vec<Visit> = [here].into_iter().chain(ahead).collect();
+        let granted = visits.partition_point(|visit| visit.distance <= route.granted + ROUNDING);
+        Some(Outlook { ways: ways_until(end), visits, granted })
+    }
+}
