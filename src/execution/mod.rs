@@ -20,6 +20,8 @@ pub use simulator::{
     simulate,
 };
 
+pub(crate) use simulator::stalls_between;
+
 use crate::model::{InvalidInput, Trajectory, Waypoint};
 use std::ops::RangeInclusive;
 

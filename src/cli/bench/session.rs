@@ -72,6 +72,12 @@ impl<'a> Bench<'a> {
         }
     }
 
+    /// The seeds to run of a suite's `usual` number. Each is a set named like `seed 17.`.
+    pub fn seeds(&self, usual: usize) -> Vec<u64> {
+        let wanted = (0..usual as u64).filter(|seed| self.count(&format!("seed {seed}."), 1) > 0);
+        wanted.take(self.args.instances.map_or(usual, |most| most as usize)).collect()
+    }
+
     /// The data file that the set `name` needs, if the set is asked for and the file is there.
     pub fn find(&mut self, name: &str, relative: &str) -> Option<PathBuf> {
         let path = Some(self.data(relative)).filter(|_| self.count(name, 1) > 0)?;

@@ -75,20 +75,22 @@ impl Coordinator {
         }
     }
 
-    /// As much of the `reported` progress as the pose bears out and the robot could have driven.
-    pub(super) fn believable_progress(
-        &self,
-        robot: usize,
-        reported: f64,
-        pose: Pose,
-        elapsed: f64,
-    ) -> f64 {
-        let route = &self.routes[robot];
-        let off = (route.point_at(reported.min(route.granted)) - pose.position).norm();
-        if off > allowed_error(self.margin()) + TOLERANCE {
-            return route.progress;
+    /// Takes as much of the `reported` progress as the pose bears out and the robot could have
+    /// driven. A pose that runs away from that has jumped, though in small steps.
+    pub(super) fn weigh_progress(&mut self, robot: usize, reported: f64, pose: Pose, elapsed: f64) {
+        let error = allowed_error(self.margin()) + TOLERANCE;
+        let (member, route) = (&mut self.members[robot], &self.routes[robot]);
+        let (reported, speed) = (reported.min(route.granted), member.robot.max_speed);
+        if (route.point_at(reported) - pose.position).norm() > error {
+            return;
         }
-        let speed = SPEED_ALLOWANCE * self.members[robot].robot.max_speed;
-        reported.min(route.progress + speed * elapsed)
+        let most = route.progress + SPEED_ALLOWANCE * speed * elapsed;
+        if reported <= most + speed * POSE_AGE + 2.0 * error {
+            return self.routes.advance(robot, reported.min(most));
+        }
+        member.stop(JUMPED, self.now);
+        if let Some(stop) = member.state.stop_mut() {
+            stop.doubt(pose.position, JUMPED, self.now);
+        }
     }
 }

@@ -102,8 +102,7 @@ impl Coordinator {
 
     /// Takes in the progress of a robot that drives its route, `elapsed` seconds after the last.
     fn follow_route(&mut self, robot: usize, report: &Report, pose: Pose, elapsed: f64) {
-        let progress = self.believable_progress(robot, report.progress, pose, elapsed);
-        self.routes.advance(robot, progress);
+        self.weigh_progress(robot, report.progress, pose, elapsed);
         let (member, route) = (&mut self.members[robot], &self.routes[robot]);
         let least_step = NOTICEABLE_STEP.0.min(NOTICEABLE_STEP.1 * member.robot.max_speed);
         member.patience.watch(route.progress, pose.yaw, least_step, self.now);

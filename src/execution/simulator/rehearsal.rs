@@ -4,6 +4,7 @@ use super::{Body, Delays, Network, Simulation};
 use crate::execution::{Coordinator, Follower, FollowerSettings, Limits, Pose, Settings};
 use crate::map::OccupancyMap;
 use crate::model::{InvalidInput, Options, Plan, Robot, Status};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Seconds in a step, unless the plan is so long that it would take more than `MOST_STEPS`.
@@ -45,16 +46,17 @@ pub fn simulate(
     conditions: Conditions,
 ) -> Result<Plan, InvalidInput> {
     let makespan = plan.makespan();
-    let step = STEP.max(makespan / MOST_STEPS);
-    let delay_time = conditions.delay_seed.map_or(0.0, |_| makespan.max(LEAST_DELAY_TIME));
-    let mut simulation = set_up(map, plan, conditions, step, delay_time)?;
+    let step = step(plan);
+    let delay_time = conditions.delay_seed.map_or(0.0, |_| delay_time(plan));
+    let mut simulation = set_up(map, plan, conditions)?;
 
     let corners: usize = plan.robots.iter().map(|entry| entry.trajectory.waypoints().len()).sum();
     let limit = 10.0 * (makespan + delay_time) + 200.0 * step * (corners as f64 + 10.0);
     let is_under_way = |simulation: &Simulation, robot| {
         simulation.coordinator.as_ref().is_some_and(|coordinator| coordinator.is_under_way(robot))
     };
-    let mut last_motion = makespan.max(delay_time);
+    let obstacles = plan.obstacles.iter().map(|obstacle| obstacle.trajectory.last().t);
+    let mut last_motion = obstacles.fold(makespan.max(delay_time), f64::max);
     while (0..plan.robots.len()).any(|robot| is_under_way(&simulation, robot))
         && simulation.now() < limit.min(last_motion + PATIENCE_STEPS * step)
     {
@@ -74,13 +76,33 @@ pub fn simulate(
     Ok(trace)
 }
 
+/// Whether robot number `robot` stalls at one of these `times`, when `plan` is driven under `seed`.
+pub(crate) fn stalls_between(plan: &Plan, seed: u64, robot: usize, times: Range<f64>) -> bool {
+    let (mut delays, step) = (delays(plan, seed, robot), step(plan));
+    let joining = step * JOINING_STEPS as f64;
+    let ages = std::iter::successors(Some(0.0), |age| Some(age + step));
+    let mut ages = ages.take_while(|age| age - joining < times.end);
+    ages.any(|age| delays.factor(age) == 0.0 && age - joining >= times.start)
+}
+
+fn step(plan: &Plan) -> f64 {
+    STEP.max(plan.makespan() / MOST_STEPS)
+}
+
+fn delay_time(plan: &Plan) -> f64 {
+    plan.makespan().max(LEAST_DELAY_TIME)
+}
+
+fn delays(plan: &Plan, seed: u64, robot: usize) -> Delays {
+    Delays::seeded(seed, robot, delay_time(plan) + step(plan) * JOINING_STEPS as f64)
+}
+
 fn set_up(
     map: &Arc<OccupancyMap>,
     plan: &Plan,
     conditions: Conditions,
-    step: f64,
-    delay_time: f64,
 ) -> Result<Simulation, InvalidInput> {
+    let step = step(plan);
     let timeout = 20.0 * step;
     let settings = Settings {
         options: Options { safety_margin: plan.safety_margin, ..Options::default() },
@@ -109,8 +131,7 @@ fn set_up(
             pose_timeout: timeout,
             planner_timeout: timeout,
         };
-        let seeded = |seed| Delays::seeded(seed, index, delay_time - start);
-        let delays = conditions.delay_seed.map_or(Delays::none(), seeded);
+        let delays = conditions.delay_seed.map_or(Delays::none(), |seed| delays(plan, seed, index));
         let first = entry.trajectory.first();
         let body =
             Body::new(Pose { position: first.position, yaw: first.yaw }, settings.limits, delays);

@@ -1,5 +1,7 @@
 //! The benchmark's suites. Each makes one table.
 
+mod carts;
+mod chaos;
 mod comparison;
 mod crowds;
 mod delays;
@@ -46,6 +48,10 @@ pub(super) enum Suite {
     Delays,
     /// Grant updates and new goals in a driving fleet
     Living,
+    /// Ten thousand fleets driven through a lab's mishaps
+    Chaos,
+    /// A thousand fleets driven among carts, on time and late
+    Carts,
 }
 
 impl Suite {
@@ -66,6 +72,8 @@ impl Suite {
             Self::Limits => limits::run(bench),
             Self::Delays => delays::run(bench),
             Self::Living => living::run(bench),
+            Self::Chaos => chaos::run(bench),
+            Self::Carts => carts::run(bench),
         }
     }
 }
