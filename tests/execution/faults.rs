@@ -2,7 +2,7 @@
 
 use crate::lab::{Lab, floor, room, two_doors};
 use crate::living::crossing;
-use aa_sipp_fleet::execution::{Activity, Event, Pose};
+use aa_sipp_fleet::execution::{Activity, Event};
 use aa_sipp_fleet::verify::least_clearance;
 
 const GOALS: [(&str, f64, f64); 2] = [("a", 9.0, 5.0), ("b", 5.0, 9.0)];
@@ -65,8 +65,7 @@ fn a_stray_stops_those_it_endangers_and_is_replanned() {
     lab.send(&goals);
     lab.run_until(20.0, |lab| lab.position("b").x - lab.position("a").x < 1.8);
     for _ in 0..20 {
-        let Pose { position, yaw } = lab.robot("a").body.pose();
-        lab.robot("a").body.set_pose(Pose::new(position.x, position.y + 0.05, yaw));
+        lab.shove("a", 0.0, 0.05);
         lab.run(0.01);
         assert_eq!(lab.state("far").activity, Activity::Driving);
     }

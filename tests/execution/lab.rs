@@ -1,8 +1,8 @@
 //! A simulated fleet to put things to.
 
 use aa_sipp_fleet::execution::{
-    Activity, Body, Command, Coordinator, Delays, Event, Follower, FollowerSettings, Goal, Limits,
-    Network, Pose, RobotState, Settings, SimulatedRobot, Simulation,
+    Activity, Body, Command, Coordinator, Delays, Event, Follower, FollowerSettings, Goal, Health,
+    Limits, Network, Pose, RobotState, Settings, SimulatedRobot, Simulation,
 };
 use aa_sipp_fleet::geometry::Point;
 use aa_sipp_fleet::map::{Frame, OccupancyMap};
@@ -130,6 +130,22 @@ impl Lab {
 
     pub fn state(&self, name: &str) -> RobotState {
         self.states().into_iter().find(|state| state.name == name).unwrap()
+    }
+
+    pub fn health(&self, name: &str) -> Health {
+        let index = self.states().iter().position(|state| state.name == name).unwrap();
+        self.simulation.coordinator.as_ref().unwrap().health(self.now()).swap_remove(index)
+    }
+
+    /// Whether the robot's claim holds its disc at `place`.
+    pub fn claims(&self, name: &str, place: Point) -> bool {
+        self.health(name).claim.covers(place, RADIUS)
+    }
+
+    /// Moves a robot by hand.
+    pub fn shove(&mut self, name: &str, x: f64, y: f64) {
+        let Pose { position, yaw } = self.robot(name).body.pose();
+        self.robot(name).body.set_pose(Pose::new(position.x + x, position.y + y, yaw));
     }
 
     /// Sends a request and returns its id.

@@ -1,7 +1,7 @@
 //! Execution without ROS: the real coordinator and followers on simulated drives.
 
 mod aisles;
-mod chaos;
+mod beliefs;
 mod command_line;
 mod delays;
 mod faults;
@@ -9,4 +9,8 @@ mod follower;
 mod imperfections;
 mod lab;
 mod living;
+mod mishaps;
+mod obstacles;
 mod plan_only;
+mod roster;
+mod waiting;

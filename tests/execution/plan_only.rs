@@ -2,7 +2,7 @@
 
 use crate::lab::{floor, goal, room, settings, two_doors};
 use aa_sipp_fleet::execution::{
-    Activity, Command, CommandError, Coordinator, Event, Goal, Settings,
+    Activity, Command, CommandError, Coordinator, Event, Goal, Pose, Report, Settings,
 };
 use aa_sipp_fleet::geometry::Point;
 use aa_sipp_fleet::map::OccupancyMap;
@@ -220,4 +220,34 @@ fn a_reset_of_the_clock_withdraws_every_plan() {
     assert_eq!(desk.work(0.0), [Event::Withdrawn { robot: "a".into() }]);
     assert!(desk.ask(vec![trip("b", (1.0, 5.0), (9.0, 5.0))], 1.0).solved());
     assert_eq!(desk.published["b"].0, 2.0);
+}
+
+#[test]
+fn a_stray_report_does_not_end_planning_only() {
+    for (has_plans, reports) in [(true, 1), (false, 1), (true, 5)] {
+        let mut desk = Desk::new(room());
+        if has_plans {
+            desk.ask(vec![trip("a", (1.0, 5.0), (9.0, 5.0))], 0.0);
+        }
+        for sequence in 1..=reports {
+            let pose = Some(Pose::new(9.0, 9.0, 0.0));
+            let report =
+                Report { robot: "stray".into(), session: 7, sequence, pose, ..Report::default() };
+            desk.coordinator.report(&report, T0 + 0.1 * sequence as f64);
+        }
+        desk.coordinator.update(T0 + 3.0);
+        assert!(!desk.coordinator.is_driving());
+        assert!(desk.ask(vec![trip("b", (5.0, 1.0), (5.0, 9.0))], 3.0).solved());
+        assert!(desk.least_distance(4.0) > 0.59);
+    }
+}
+
+#[test]
+fn a_small_step_of_the_clock_withdraws_nothing() {
+    let mut desk = Desk::new(room());
+    desk.ask(vec![trip("a", (1.0, 5.0), (9.0, 5.0))], 0.0);
+    desk.coordinator.update(T0 + 5.0);
+    desk.coordinator.update(T0 + 4.5);
+    assert_eq!(desk.work(4.5), []);
+    assert_eq!(desk.coordinator.states(T0 + 6.0)[0].activity, Activity::Driving);
 }
