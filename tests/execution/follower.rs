@@ -138,6 +138,21 @@ fn a_clock_that_goes_back_voids_the_revision() {
     }
 }
 
+#[test]
+fn a_robot_is_not_at_rest_while_its_controller_may_command_it() {
+    let mut follower = follower(FollowerSettings::default());
+    for (ticks, is_active) in [(0..40, true), (40..80, false)] {
+        follower.set_controller_active(is_active);
+        let at_rest = ticks.map(|tick| {
+            follower.observe(Pose::default(), f64::from(tick) * DT);
+            follower.report(f64::from(tick) * DT).at_rest
+        });
+        let at_rest: Vec<bool> = at_rest.collect();
+        assert!(!at_rest[0]);
+        assert_eq!(at_rest[39], !is_active);
+    }
+}
+
 /// The controller ignores stamps, needs dense poses from the robot on, and ends as soon as the robot
 /// is near the last of them.
 #[test]

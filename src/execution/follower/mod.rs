@@ -59,6 +59,7 @@ pub struct Follower {
     command: Velocity,
     commanded_at: Option<f64>,
     handover: Handover,
+    is_controller_active: bool,
     clock: f64,
 }
 
@@ -83,8 +84,15 @@ impl Follower {
             command: Velocity::default(),
             commanded_at: None,
             handover: Handover::default(),
+            is_controller_active: false,
             clock: f64::NEG_INFINITY,
         })
+    }
+
+    /// Tells the follower whether a controller of the robot's own may still command the base, as
+    /// Nav2 may until it has confirmed a cancel. For that long the robot is not reported at rest.
+    pub fn set_controller_active(&mut self, is_active: bool) {
+        self.is_controller_active = is_active;
     }
 
     /// Takes in the pose that the robot had at `stamp`. One that is not finite is ignored.
@@ -205,6 +213,9 @@ impl Follower {
             (self.command, self.commanded_at) = (Velocity::default(), None);
         }
         self.clock = now;
+        if self.is_controller_active {
+            self.whereabouts.stir();
+        }
         if let Some((pose, course)) = self.pose(now).zip(self.course.as_mut())
             && !self.strayed
         {
