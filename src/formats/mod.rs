@@ -24,4 +24,6 @@ pub use output::{check_writable, write_atomically};
 pub use plan_file::{print_plan, read_plan, write_plan};
 pub use ros_name::ros_name;
 pub use svg::{Curve, Plot, print_svg, write_plot, write_svg};
+#[cfg(feature = "ros")]
+pub(crate) use text::read_text;
 pub use xml::{XmlInstance, print_xml, read_xml};

@@ -51,6 +51,12 @@ impl Source {
     }
 }
 
+/// The decoded text of a file of at most `megabytes`, for a reader outside this module.
+#[cfg(feature = "ros")]
+pub(crate) fn read_text(path: &Path, megabytes: u64) -> Result<String, FormatError> {
+    Ok(Source::read(path, megabytes)?.text)
+}
+
 fn line_after(bytes: &[u8]) -> usize {
     1 + bytes.iter().filter(|&&byte| byte == b'\n').count()
 }

@@ -1,8 +1,10 @@
 //! The ROS 2 nodes: thin adapters over the library.
 
+mod arguments;
 pub mod convert;
 mod error;
 pub mod files;
+mod logging;
 mod node;
 mod parameters;
 pub mod planner;

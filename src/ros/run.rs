@@ -1,44 +1,42 @@
 //! The `main` of every node.
 
-use super::{Error, Node, Parameters, Result};
-use std::io::IsTerminal;
+use super::arguments::Arguments;
+use super::parameters::unreadable_file;
+use super::{Error, Node, Parameters, Result, logging};
 use std::panic;
 use std::process::ExitCode;
-use tracing_subscriber::EnvFilter;
 
 /// Runs `main` as the node `name`, with logging, a tokio runtime and a spin thread.
 ///
 /// `main` reads its parameters, hands them to [`Node::start`], and returns once
 /// [`Node::shutdown`] does. The exit status is 2 after bad input and 1 after any other error.
 pub fn run(name: &str, main: impl AsyncFnOnce(&Node, Parameters) -> Result<()>) -> ExitCode {
-    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| "info".into());
-    tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_target(false)
-        .with_ansi(std::io::stderr().is_terminal())
-        .with_writer(std::io::stderr)
-        .init();
-    match run_node(name, main) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            tracing::error!("{error}");
-            ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
-        }
-    }
+    let arguments = Arguments::of_process();
+    // It outlives `main`, so that the error which ends the node still reaches /rosout.
+    let mut node = None;
+    let Err(error) = run_node(name, &arguments, &mut node, main) else { return ExitCode::SUCCESS };
+    logging::last_words(&error);
+    ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
 }
 
-fn run_node(name: &str, main: impl AsyncFnOnce(&Node, Parameters) -> Result<()>) -> Result<()> {
+fn run_node(
+    name: &str,
+    arguments: &Arguments,
+    node: &mut Option<Node>,
+    main: impl AsyncFnOnce(&Node, Parameters) -> Result<()>,
+) -> Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     runtime.block_on(async {
         let stop = Node::watch_signals()?;
-        let ros = r2r::Node::create(create_context()?, name, "")?;
-        let parameters = Parameters::of(&ros);
-        main(&Node::new(ros, stop), parameters).await
+        let mut ros = r2r::Node::create(create_context(arguments)?, name, "")?;
+        logging::start(&mut ros, arguments)?;
+        let parameters = Parameters::of(&ros, arguments)?;
+        main(node.insert(Node::new(ros, stop)), parameters).await
     })
 }
 
 /// r2r panics on arguments that ROS rejects, such as a missing or malformed parameter file.
-fn create_context() -> Result<r2r::Context> {
+fn create_context(arguments: &Arguments) -> Result<r2r::Context> {
     let hook = panic::take_hook();
     panic::set_hook(Box::new(|_| {}));
     let context = panic::catch_unwind(r2r::Context::create);
@@ -47,7 +45,8 @@ fn create_context() -> Result<r2r::Context> {
         Ok(context) => Ok(context?),
         Err(payload) => {
             let cause = payload.downcast_ref::<String>().map_or("no cause given", String::as_str);
-            Err(Error::Input(format!("ROS cannot start: {cause}")))
+            let hint = unreadable_file(arguments).map(|error| format!("{error}. "));
+            Err(Error::Input(format!("{}ROS cannot start: {cause}", hint.unwrap_or_default())))
         }
     }
 }

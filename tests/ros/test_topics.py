@@ -121,12 +121,10 @@ def test_a_missing_parameter_file_is_an_error_and_no_panic(ros):
 
 
 def test_parameters_that_have_no_effect_are_warned_of(planner, tmp_path):
-    file = tmp_path / "wildcard.yaml"
-    body = ":\n  ros__parameters:\n    safety_margin: 0.3\n"
-    file.write_text(f"/**/planner{body}planner_node{body}")
+    file = tmp_path / "program.yaml"
+    file.write_text("planner_node:\n  ros__parameters:\n    safety_margin: 0.3\n")
     log = planner(None, "--params-file", file, safety_margn=0.1).process.log()
     assert "safety_margn; the nearest is safety_margin" in log
-    assert "ignoring the section /**/planner" in log
     assert "ignoring the section planner_node; use /** or planner" in log
 
 

@@ -1,5 +1,11 @@
 //! A node's parameters: read once at start-up, checked, and then served read-only.
 
+mod file;
+mod sections;
+
+pub(super) use sections::unreadable_file;
+
+use super::arguments::Arguments;
 use super::node::lock;
 use super::{Error, Result};
 use clap::ValueEnum;
@@ -16,10 +22,15 @@ pub struct Parameters {
 }
 
 impl Parameters {
-    pub(super) fn of(node: &r2r::Node) -> Self {
-        let given = lock(&node.params);
-        let given = given.iter().map(|(name, given)| (name.clone(), given.value.clone()));
-        Self { given: given.collect(), ..Self::default() }
+    pub(super) fn of(node: &r2r::Node, arguments: &Arguments) -> Result<Self> {
+        let given = sections::values_for(&node.fully_qualified_name()?, arguments);
+        // ROS has accepted every file, but a pipe, for one, cannot be read a second time.
+        let given = given.unwrap_or_else(|cause| {
+            tracing::warn!("{cause}; so only sections named /** or exactly as this node count");
+            let given = lock(&node.params);
+            given.iter().map(|(name, given)| (name.clone(), given.value.clone())).collect()
+        });
+        Ok(Self { given, ..Self::default() })
     }
 
     /// A finite number, which may be written as an integer.
@@ -126,28 +137,7 @@ impl Parameters {
             let nearest = nearest.map_or("", String::as_str);
             tracing::warn!("ignoring the unknown parameter {name}; the nearest is {nearest}");
         }
-        warn_of_skipped_sections(&node.name()?);
         Ok(node.make_derived_parameter_handler(Arc::new(Mutex::new(self)))?.0)
-    }
-}
-
-/// Sections that are meant for this node but are skipped without a word, which leaves the defaults
-/// in use: r2r knows no wildcard but `/**`, and the program's name is not the node's.
-fn warn_of_skipped_sections(node_name: &str) {
-    let arguments: Vec<_> = std::env::args().collect();
-    let program = arguments.first().and_then(|path| path.rsplit('/').next());
-    let files = arguments.windows(2).filter(|pair| pair[0] == "--params-file");
-    for file in files.map(|pair| &pair[1]) {
-        for line in std::fs::read_to_string(file).unwrap_or_default().lines() {
-            let section = line.split([':', '#']).next().unwrap_or_default();
-            let section = section.trim_end().trim_matches(['"', '\'', '\u{feff}']);
-            let last = section.rsplit('/').next().unwrap_or_default();
-            let has_wildcard =
-                section.starts_with('/') && section.contains('*') && section != "/**";
-            if has_wildcard || (Some(last) == program && last != node_name) {
-                tracing::warn!("{file}: ignoring the section {section}; use /** or {node_name}");
-            }
-        }
     }
 }
 
