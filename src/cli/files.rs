@@ -48,11 +48,13 @@ impl MapArgs {
 impl BlockingArgs {
     /// Prints the file's warnings, and makes each of its pixels free or blocked.
     pub fn apply(&self, file: MapFile) -> Result<LoadedMap, FormatError> {
-        console::warn(&file.warnings);
+        console::warn(&file.all_warnings());
         let &Self { occupied_threshold, unknown_is_free, .. } = self;
         let mut map = file.to_map(BlockingRule { occupied_threshold, unknown_is_free })?;
         if let Some(path) = &self.keepout {
-            let masked = map.with_keepout(&formats::read_keepout(path)?);
+            let mask = formats::read_map(path)?;
+            console::warn(&mask.all_warnings());
+            let masked = map.with_keepout(&mask.to_map(BlockingRule::KEEPOUT)?);
             if masked == map {
                 let message = "the mask blocks nothing that was free; check its origin";
                 console::warn(&[FormatError::new(path, message).to_string()]);

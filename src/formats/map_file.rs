@@ -2,6 +2,7 @@
 
 use super::text::Source;
 use super::{FormatError, map_server, moving_ai, xml, yaml};
+use crate::geometry::turn_between;
 use crate::map::{BlockingRule, Frame, OccupancyGrid, OccupancyMap};
 use std::path::{Path, PathBuf};
 
@@ -25,10 +26,30 @@ impl MapFile {
         Self { path: path.to_owned(), grid, y_down: true, warnings: Vec::new() }
     }
 
+    /// Its `warnings` and, after them, the one for a rotated origin.
+    pub(crate) fn all_warnings(&self) -> Vec<String> {
+        let rotation = rotation_warning(self.grid.frame);
+        let rotation = rotation.map(|warning| FormatError::new(&self.path, warning).to_string());
+        self.warnings.iter().cloned().chain(rotation).collect()
+    }
+
     /// The map with each pixel free or blocked by `rule`.
     pub fn to_map(&self, rule: BlockingRule) -> Result<OccupancyMap, FormatError> {
         OccupancyMap::new(&self.grid, rule).map_err(|error| FormatError::new(&self.path, error))
     }
+}
+
+/// What the user should know about a map or a mask that lies in `frame`, if that is rotated.
+pub(crate) fn rotation_warning(frame: Frame) -> Option<String> {
+    // Less than this moves a point 100 m from the origin by under a millimetre.
+    const NEGLIGIBLE: f64 = 1e-5;
+    (turn_between(0.0, frame.yaw()).abs() > NEGLIGIBLE).then(|| {
+        format!(
+            "the origin is rotated by a yaw of {:.4} rad. The planner honours that, but AMCL and \
+             Nav2's costmaps ignore it and would see the walls elsewhere; use a map with a yaw of 0",
+            frame.yaw()
+        )
+    })
 }
 
 /// Reads a map_server YAML with its image, a Moving AI map, or the map in a reference XML file.

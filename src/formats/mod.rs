@@ -18,6 +18,8 @@ mod yaml;
 
 pub use error::FormatError;
 pub use fleet_file::{FleetFile, FleetRobot, read_fleet};
+#[cfg(feature = "ros")]
+pub(crate) use map_file::rotation_warning;
 pub use map_file::{MapFile, read_keepout, read_map};
 pub use moving_ai::{read_scenario, scenario_task};
 pub use output::{check_writable, write_atomically};

@@ -27,9 +27,10 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
     if maps.is_empty() && fleet.is_none() {
         return Err(Error::input("set one of the parameters map, keepout_mask and fleet"));
     }
-    let warnings =
-        maps.iter().map(|(_, map)| &map.warnings).chain(fleet.iter().map(|f| &f.warnings));
-    warnings.flatten().for_each(|warning| tracing::warn!("{warning}"));
+    let warnings = maps.iter().flat_map(|(_, map)| map.all_warnings());
+    for warning in warnings.chain(fleet.iter().flat_map(|fleet| fleet.warnings.clone())) {
+        tracing::warn!("{warning}");
+    }
     node.start(parameters)?;
 
     let has_mask = maps.iter().any(|(topic, _)| *topic == "keepout_mask");

@@ -1,6 +1,7 @@
 //! The last good map and keep-out mask.
 
 use super::requests::check_frame;
+use crate::formats::rotation_warning;
 use crate::map::{self, BlockingRule, OccupancyMap};
 use crate::ros::convert::grid_of;
 use r2r::nav_msgs::msg::OccupancyGrid;
@@ -32,7 +33,13 @@ impl Layer {
     }
 
     /// Puts this layer in `slot`, and tells whether that changed any pixel.
-    fn store(self, slot: &mut Option<Self>) -> bool {
+    fn store(self, name: &str, slot: &mut Option<Self>) -> bool {
+        let yaw = |layer: &Self| layer.source.frame.yaw();
+        if slot.as_ref().is_none_or(|old| yaw(old) != yaw(&self))
+            && let Some(warning) = rotation_warning(self.source.frame)
+        {
+            tracing::warn!("{name}: {warning}");
+        }
         let changed = slot.as_ref().is_none_or(|old| old.pixels != self.pixels);
         *slot = Some(self);
         changed
@@ -84,7 +91,7 @@ impl Maps {
             check_frame("the new map", &map.frame, frame)?;
         }
 
-        self.changed |= map.store(&mut self.map);
+        self.changed |= map.store("the map", &mut self.map);
         Ok(())
     }
 
@@ -101,7 +108,7 @@ impl Maps {
         if let Some(frame) = self.frame() {
             check_frame("the keep-out mask", &mask.frame, frame)?;
         }
-        self.changed |= mask.store(&mut self.mask);
+        self.changed |= mask.store("the keep-out mask", &mut self.mask);
         Ok(())
     }
 
