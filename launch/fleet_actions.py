@@ -34,12 +34,12 @@ def _node(program: Program) -> Node:
     return Node(
         package=program.package,
         executable=program.executable,
-        name=program.name,
-        namespace=program.namespace,
+        name=program.name or None,
+        namespace=program.namespace or None,
         parameters=[*program.parameter_files, values],
         arguments=program.arguments,
         output="screen",
         respawn=program.respawn,
         respawn_delay=1.0,
-        on_exit=Shutdown(reason=f"{program.name} has ended") if program.required else None,
+        on_exit=Shutdown(reason=f"{program.executable} has ended") if program.required else None,
     )

@@ -1,9 +1,10 @@
-"""What fleet.launch.py, sim.launch.py and gazebo.launch.py start, as plain data.
+"""What the launch files start, as plain data.
 
 Nothing here needs the `launch` package, so it is tested wherever the nodes run.
 """
 
 import json
+import re
 import shlex
 import subprocess
 from collections.abc import Mapping
@@ -30,13 +31,28 @@ _SIMULATED = {
     "map": ("", "A map file to use instead of the scenario's"),
     "fleet": ("", "A fleet file to use instead of the scenario's"),
 } | _COMMON
+_TOPICS = {
+    "map_topic": ("", "Take the map from this topic, such as /tb1/map of a running Nav2"),
+    "keepout_topic": ("", "Take the keep-out mask from this topic, and wait for it"),
+}
 FLEET_ARGUMENTS = {
     "fleet": ("", "The fleet file: the robots and their goals"),
     "map": ("", "A map file to publish; leave it out if a map server runs"),
     "followers": ("true", "Start the followers here; false if they run on the robots"),
     "namespace": ("", "The namespace of the planner and of all robots"),
     "use_sim_time": ("false", "Follow /clock"),
+    **_TOPICS,
 } | _COMMON
+PLANNER_ARGUMENTS = {
+    "namespace": ("", "The namespace of the planner and of all its topics"),
+    "params_file": (str(CONFIG / "planner.yaml"), "The planner's parameters"),
+    "use_sim_time": FLEET_ARGUMENTS["use_sim_time"],
+    "map": ("", "A map_server YAML or Moving AI map to publish"),
+    "keepout_mask": _COMMON["keepout_mask"],
+    "fleet": ("", "A fleet file: the planner's roster, and goals to send once"),
+    "send_goals": ("true", "Send the fleet file's goals"),
+    "wait_for_followers": ("false", "Send the fleet's goals once all its robots have reported"),
+} | _TOPICS
 SIM_ARGUMENTS = _SIMULATED | {
     "namespace": FLEET_ARGUMENTS["namespace"],
     "real_time_factor": ("1.0", "Simulated seconds in a real second, at most"),
@@ -56,6 +72,8 @@ _SIMULATED_FOLLOWER = {
     "pose_topic": "ground_truth",
     "map_frame": "map",
 }
+
+_PUBLISHED = ("map", "keepout_mask", "fleet")
 
 Arguments = Mapping[str, str]
 
@@ -81,6 +99,15 @@ class Program:
     """End the launch if it ends."""
 
 
+def planner(arguments: Arguments) -> list[Program]:
+    """The planner and, if any file is to be published, the publisher of the files."""
+    # With no file at all, the fleet would be left without its safety margin.
+    parameter_file = _file(arguments, "params_file")
+    if not parameter_file:
+        raise SetupError("params_file:= is not a file")
+    return _planner_and_files(arguments, [parameter_file], _flag(arguments, "wait_for_followers"))
+
+
 def fleet(arguments: Arguments, follower_overrides: Mapping[str, object] = {}) -> list[Program]:
     """The planner, the publisher of the files, and a follower for each robot."""
     fleet_file = _file(arguments, "fleet")
@@ -89,17 +116,7 @@ def fleet(arguments: Arguments, follower_overrides: Mapping[str, object] = {}) -
     robots = json.loads(_aa_sipp("robots", "--fleet", fleet_file))
     namespace, files = _namespace(arguments), _parameter_files(arguments)
     clock = {"use_sim_time": _flag(arguments, "use_sim_time")}
-    published = {name: _file(arguments, name) for name in ("map", "keepout_mask")}
-    published["fleet"] = fleet_file if _flag(arguments, "send_goals") else ""
-    mask = {"wait_for_keepout_mask": True} if published["keepout_mask"] else {}
-    programs = [
-        Program("planner_node", "planner", namespace, files, clock | mask, required=True),
-    ]
-    if given := {name: path for name, path in published.items() if path}:
-        parameters = {**given, **clock, "wait_for_followers": True}
-        programs.append(
-            Program("file_publisher", "file_publisher", namespace, [], parameters, required=True)
-        )
+    programs = _planner_and_files(arguments, files, wait_for_followers=True)
     for robot in robots if _flag(arguments, "followers") else []:
         # Quoted here because ROS reads a name such as N or 1e3 as a boolean or a number.
         name = json.dumps(robot["name"], ensure_ascii=False)
@@ -147,6 +164,44 @@ def gazebo(arguments: Arguments, folder: Path) -> tuple[str, list[Program]]:
     return shlex.join(["-r", *server_only, str(folder / "world.sdf")]), programs
 
 
+def _planner_and_files(
+    arguments: Arguments, parameter_files: list[str], wait_for_followers: bool
+) -> list[Program]:
+    namespace, clock = _namespace(arguments), {"use_sim_time": _flag(arguments, "use_sim_time")}
+    files = {name: path for name in _PUBLISHED if (path := _file(arguments, name))}
+    parameters: dict[str, object] = {**clock}
+    if "keepout_mask" in files or arguments["keepout_topic"]:
+        parameters["wait_for_keepout_mask"] = True
+    remaps = [
+        *_remap(arguments, "map", "map_topic"),
+        *_remap(arguments, "keepout_mask", "keepout_topic"),
+    ]
+    programs = [
+        Program(
+            "planner_node", "planner", namespace, parameter_files, parameters, remaps, required=True
+        )
+    ]
+    if not _flag(arguments, "send_goals"):
+        files.pop("fleet", None)
+    if files:
+        parameters = {**files, **clock, "wait_for_followers": wait_for_followers}
+        programs.append(
+            Program("file_publisher", "file_publisher", namespace, [], parameters, required=True)
+        )
+    return programs
+
+
+def _remap(arguments: Arguments, topic: str, name: str) -> list[str]:
+    """The words that make a node take `topic` from the one in the argument `name`, if any."""
+    if not arguments[name]:
+        return []
+    if arguments[topic]:
+        raise SetupError(f"give either {topic}:= or {name}:=, not both")
+    if not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", arguments[name], re.ASCII):
+        raise SetupError(f"{name}:={arguments[name]} is not the name of a topic")
+    return ["--ros-args", "-r", f"{topic}:={arguments[name]}", "--"]
+
+
 def _simulated(arguments: Arguments) -> Arguments:
     if arguments["scenario"] not in SCENARIOS:
         raise SetupError(f"scenario:={arguments['scenario']} is not one of {', '.join(SCENARIOS)}")
@@ -155,6 +210,7 @@ def _simulated(arguments: Arguments) -> Arguments:
     map_file, fleet_file = SCENARIOS[arguments["scenario"]]
     return {
         "namespace": "",
+        **dict.fromkeys(_TOPICS, ""),
         **arguments,
         "map": arguments["map"] or str(map_file),
         "fleet": arguments["fleet"] or str(fleet_file),
@@ -193,9 +249,9 @@ def _file(arguments: Arguments, name: str) -> str:
 
 def _flag(arguments: Arguments, name: str) -> bool:
     text = arguments[name].lower()
-    if text not in ("true", "1", "false", "0"):
+    if text not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
         raise SetupError(f"{name}:={arguments[name]} must be true or false")
-    return text in ("true", "1")
+    return text in ("true", "yes", "on", "1")
 
 
 def _number(arguments: Arguments, name: str, kind: type[float] | type[int]) -> float:

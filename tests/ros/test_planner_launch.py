@@ -4,8 +4,10 @@ import shutil
 import signal
 
 import pytest
-from fleet_client import FleetClient, seconds
-from ros_session import SHARE
+from fleet_client import FleetClient, goal, seconds
+from nav_msgs.msg import OccupancyGrid
+from plan_checks import assert_safe, room
+from ros_session import LATCHED, SHARE
 from sim_clock import SimClock
 
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="this ROS 2 has no ros2 command")
@@ -60,3 +62,17 @@ def test_a_missing_file_ends_the_launch_and_is_named(ros, argument):
     process = launch(ros, **{argument: "no_such.yaml"})
     process.wait()
     assert "no_such.yaml" in process.log()
+
+
+def test_the_map_and_the_mask_can_come_from_a_running_nav2(ros):
+    fleet = FleetClient(ros, "lab")
+    launch(ros, namespace="lab", map_topic="/tb1/map", keepout_topic="/tb1/filter_mask")
+    floor = room(10, 10)
+    ros.publisher(OccupancyGrid, "/tb1/map", LATCHED).publish(floor)
+    ros.wait_for(lambda: fleet.states and fleet.states[-1].has_map, "the map")
+    request = fleet.send(goal("a", (1, 5), (9, 5)))
+    mask = room(10, 10, (4, 3, 6, 7))
+    ros.publisher(OccupancyGrid, "/tb1/filter_mask", LATCHED).publish(mask)
+    plan = fleet.answer(request)
+    assert plan.solved
+    assert_safe(plan.robots, mask, margin=0.1)
