@@ -191,6 +191,11 @@ impl<T: WrappedTypesupport + 'static> Publisher<T> {
 
     /// Whether any subscription is matched.
     pub fn has_subscribers(&self) -> bool {
-        self.ros.get_inter_process_subscription_count().is_ok_and(|count| count > 0)
+        self.subscribers() > 0
+    }
+
+    /// How many subscriptions are matched.
+    pub(super) fn subscribers(&self) -> usize {
+        self.ros.get_inter_process_subscription_count().unwrap_or(0)
     }
 }

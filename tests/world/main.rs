@@ -101,7 +101,7 @@ fn odd_names_give_plain_distinct_models_and_topics() {
     }
     let rviz: serde_yaml::Value = serde_yaml::from_str(&world.rviz).unwrap();
     let goal_tool = &rviz["Visualization Manager"]["Tools"][1];
-    assert_eq!(goal_tool["Topic"]["Value"], "/_x3C/model_x3E/goal_pose");
+    assert_eq!(goal_tool["Topic"]["Value"], "/_x3C/model_x3E/fleet_goal");
 }
 
 #[test]

@@ -11,7 +11,8 @@ pub(super) fn config(map: &OccupancyMap, members: &[Member]) -> String {
     let displays = display("Map", "Map", "/map", true)
         + &display("Map", "Planning grid", "/planning_grid", false)
         + &display("MarkerArray", "Fleet", "/fleet_markers", true);
-    let goal_topic = members.first().map_or("/goal_pose".into(), |first| first.topic("goal_pose"));
+    let goal_topic =
+        members.first().map_or("/fleet_goal".into(), |first| first.topic("fleet_goal"));
     let centre = map.frame().to_world(map.extent() / 2.0);
     let (x, y, angle) = (centre.x, centre.y, map.frame().yaw());
     let scale = VIEW_SIZE / map.extent().coords.max();

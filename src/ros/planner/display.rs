@@ -1,12 +1,13 @@
 //! What the planner publishes for people to watch: states, markers, diagnostics and the grid.
 
+use super::diagnostics_topics::DiagnosticsTopics;
 use super::maps::Maps;
 use super::markers;
 use super::status::{self, Problems};
 use crate::execution::Coordinator;
 use crate::model::MovingObstacle;
 use crate::ros::convert::{grid_message, header, seconds_since};
-use crate::ros::{Endpoints, Publisher, Result, msg, qos};
+use crate::ros::{Endpoints, Node, Publisher, Result, msg, qos};
 use r2r::diagnostic_msgs::msg::DiagnosticArray;
 use r2r::nav_msgs::msg::OccupancyGrid;
 use r2r::std_msgs::msg::Header;
@@ -23,7 +24,7 @@ pub struct Display {
     state: Publisher<msg::FleetState>,
     grid: Publisher<OccupancyGrid>,
     markers: Publisher<MarkerArray>,
-    diagnostics: Publisher<DiagnosticArray>,
+    diagnostics: DiagnosticsTopics,
     /// The moving obstacles, and the ROS time from which their times count.
     obstacles: (Vec<MovingObstacle>, Duration),
     cell_size: f64,
@@ -40,7 +41,7 @@ impl Display {
             state: endpoints.publisher("fleet_state", qos::LATCHED)?,
             grid: endpoints.publisher("planning_grid", qos::LATCHED)?,
             markers: endpoints.publisher("fleet_markers", qos::LATCHED)?,
-            diagnostics: endpoints.publisher("diagnostics", qos::NEWEST)?,
+            diagnostics: DiagnosticsTopics::open(endpoints)?,
             obstacles: Default::default(),
             cell_size,
             grid_is_current: true,
@@ -65,7 +66,13 @@ impl Display {
     }
 
     /// Publishes whatever is due.
-    pub fn show(&mut self, coordinator: &Coordinator, maps: &Maps, now: Option<Duration>) {
+    pub fn show(
+        &mut self,
+        node: &Node,
+        coordinator: &Coordinator,
+        maps: &Maps,
+        now: Option<Duration>,
+    ) {
         let instant = Instant::now();
         if instant < self.next_state {
             return;
@@ -90,7 +97,7 @@ impl Display {
         if instant >= self.next_diagnostics {
             let missing = maps.missing_at(now);
             let status = status::diagnostics(&self.node_name, missing, &self.problems, &robots);
-            self.diagnostics.publish(&DiagnosticArray { header, status });
+            self.diagnostics.publish(node, &DiagnosticArray { header, status });
             self.next_diagnostics = instant + DIAGNOSTICS_PERIOD;
         }
         // With a huge fleet, the display takes at most a fifth of this thread.

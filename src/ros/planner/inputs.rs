@@ -20,7 +20,7 @@ pub enum Input {
     KeepoutMask(OccupancyGrid),
     Obstacles(msg::MovingObstacles),
     Goals(msg::FleetGoals),
-    GoalPose { robot: String, goal: PoseStamped },
+    GoalPose { robot: String, topic: &'static str, goal: PoseStamped },
     Report(msg::Report),
     Command(CommandCall),
 }

@@ -47,7 +47,9 @@ impl Canvas<'_> {
         }
         self.add_line("routes", colour, 0.8, &robot.route, 0.1 * radius);
         self.add_line("grants", colour, 0.5, &robot.granted, 0.6 * radius);
-        let mut label = shape(Marker::TEXT_VIEW_FACING as i32, at, 0.0, [0.0, 0.0, radius]);
+        // RViz takes x for the width of a space, and makes it about a metre if that is 0.
+        let size = [0.4 * radius, 0.0, radius];
+        let mut label = shape(Marker::TEXT_VIEW_FACING as i32, at, 0.0, size);
         label.pose.position.z = 2.0 * radius;
         label.text = format!("{}: {}", robot.name, caption(robot));
         self.add("labels", [0.1; 3], 1.0, label);

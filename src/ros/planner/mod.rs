@@ -1,6 +1,7 @@
 //! `planner_node`: the coordinator of `execution`, connected to topics.
 
 mod answers;
+mod diagnostics_topics;
 mod display;
 mod inputs;
 mod maps;

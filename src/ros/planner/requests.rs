@@ -60,9 +60,9 @@ fn place(pose: &Pose, use_heading: bool) -> Place {
     Place { position: position_of(pose), yaw: has_heading.then(|| yaw_of(&pose.orientation)) }
 }
 
-/// The request that a pose on `<robot>/goal_pose` stands for.
-pub fn from_goal_pose(robot: String, goal: PoseStamped, number: u64) -> msg::FleetGoals {
-    let request_id = format!("{robot}/goal_pose/{number}");
+/// The request that a pose on `<robot>/<topic>` stands for.
+pub fn from_pose(robot: String, topic: &str, goal: PoseStamped, number: u64) -> msg::FleetGoals {
+    let request_id = format!("{robot}/{topic}/{number}");
     let robot = msg::RobotGoal {
         name: robot,
         goal: goal.pose,

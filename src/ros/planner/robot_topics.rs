@@ -4,6 +4,7 @@ use super::inputs::{Input, Sender};
 use crate::formats::ros_name;
 use crate::ros::protocol::GRANT_TOPIC;
 use crate::ros::{Endpoints, Node, Publisher, Result, msg, qos};
+use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav_msgs::msg::Path;
 use std::collections::{HashMap, HashSet};
 use std::mem;
@@ -12,11 +13,18 @@ use std::time::{Duration, Instant};
 /// A topic's name may have 247 characters, the planner's namespace included.
 const MAX_NAME_LENGTH: usize = 128;
 const SWEEP_PERIOD: Duration = Duration::from_millis(500);
+const GOAL_TOPIC: &str = "fleet_goal";
+/// Does the same, but Nav2's `bt_navigator` listens on it too, and then drives without a grant.
+const NAV2_GOAL_TOPIC: &str = "goal_pose";
 
 struct Publishers {
     timed_path: Publisher<Path>,
     /// Opened when its follower reports.
     grant: Option<Publisher<msg::Grant>>,
+    /// Never published on: it counts the listeners of Nav2's goal topic, once a goal has come there.
+    probe: Option<Publisher<PoseStamped>>,
+    /// Whether a goal has come there since the last warning of other listeners.
+    owes_warning: bool,
     was_absent: bool,
 }
 
@@ -26,8 +34,8 @@ pub struct RobotTopics {
     /// How many robots may have topics. The time to open one grows with the number that are open.
     limit: usize,
     publishers: HashMap<String, Publishers>,
-    /// The robots that have a `goal_pose` subscription. r2r cannot close one that stays silent, so
-    /// it is kept for the robot's return.
+    /// The robots that have subscriptions for goals. r2r cannot close one that stays silent, so
+    /// they are kept for the robot's return.
     subscribed: HashSet<String>,
     swept: Instant,
 }
@@ -91,6 +99,31 @@ impl RobotTopics {
         Ok(())
     }
 
+    /// After a goal on Nav2's topic, looks out for other nodes that listen there.
+    pub fn note_goal(&mut self, node: &Node, robot: &str, name: &str) {
+        if let Some(open) = self.publishers.get_mut(robot).filter(|_| name == NAV2_GOAL_TOPIC) {
+            open.owes_warning = true;
+            if open.probe.is_none() {
+                open.probe = node.lock().publisher(&topic(robot, name), qos::LATCHED).ok();
+            }
+        }
+    }
+
+    fn warn_of_other_listeners(&mut self) {
+        for (robot, open) in self.publishers.iter_mut().filter(|(_, open)| open.owes_warning) {
+            // One of the subscriptions is the planner's.
+            if open.probe.as_ref().is_some_and(|probe| probe.subscribers() > 1) {
+                open.owes_warning = false;
+                tracing::warn!(
+                    "another node listens on {}. If it is Nav2, it will drive {robot:?} without \
+                     regard for the fleet: send goals to {} instead",
+                    topic(robot, NAV2_GOAL_TOPIC),
+                    topic(robot, GOAL_TOPIC),
+                );
+            }
+        }
+    }
+
     fn check_names(&self, new: &[&str]) -> Result<(), String> {
         let mut owners: HashMap<_, _> =
             self.publishers.keys().map(|robot| (ros_name(robot), robot.as_str())).collect();
@@ -112,12 +145,20 @@ impl RobotTopics {
 
     fn open_one(&mut self, endpoints: &mut Endpoints, robot: &str) -> Result<()> {
         let timed_path = endpoints.publisher(&topic(robot, "timed_path"), qos::LATCHED)?;
-        let publishers = Publishers { timed_path, grant: None, was_absent: false };
+        let publishers = Publishers {
+            timed_path,
+            grant: None,
+            probe: None,
+            owes_warning: false,
+            was_absent: false,
+        };
         self.publishers.insert(robot.to_owned(), publishers);
         if self.subscribed.insert(robot.to_owned()) {
-            let (topic, robot) = (topic(robot, "goal_pose"), robot.to_owned());
-            let wrap = move |goal| Input::GoalPose { robot: robot.clone(), goal };
-            endpoints.subscribe(&topic, qos::EVERY.keep_last(10), &self.inputs, wrap)?;
+            for name in [GOAL_TOPIC, NAV2_GOAL_TOPIC] {
+                let (topic, robot) = (topic(robot, name), robot.to_owned());
+                let wrap = move |goal| Input::GoalPose { robot: robot.clone(), topic: name, goal };
+                endpoints.subscribe(&topic, qos::EVERY.keep_last(10), &self.inputs, wrap)?;
+            }
         }
         Ok(())
     }
@@ -129,14 +170,17 @@ impl RobotTopics {
             return;
         }
         self.swept = Instant::now();
+        self.warn_of_other_listeners();
         let has_left = |robot: &String, publishers: &mut Publishers| {
             mem::replace(&mut publishers.was_absent, !is_present(robot)) && publishers.was_absent
         };
         let mut endpoints = None;
-        for (_, Publishers { timed_path, grant, .. }) in self.publishers.extract_if(has_left) {
+        for (_, Publishers { timed_path, grant, probe, .. }) in self.publishers.extract_if(has_left)
+        {
             let endpoints = endpoints.get_or_insert_with(|| node.lock());
             endpoints.close(timed_path);
             grant.into_iter().for_each(|grant| endpoints.close(grant));
+            probe.into_iter().for_each(|probe| endpoints.close(probe));
         }
     }
 }

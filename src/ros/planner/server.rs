@@ -91,9 +91,10 @@ impl<'a> Server<'a> {
                 self.held.obstacles = Some(obstacles);
             }
             Input::Goals(request) => self.hold(request),
-            Input::GoalPose { robot, goal } => {
+            Input::GoalPose { robot, topic, goal } => {
                 self.goal_poses += 1;
-                self.hold(requests::from_goal_pose(robot, goal, self.goal_poses));
+                self.robots.note_goal(self.node, &robot, topic);
+                self.hold(requests::from_pose(robot, topic, goal, self.goal_poses));
             }
             Input::Report(report) => self.report(report),
             Input::Command(call) => self.serve(call),
@@ -113,7 +114,7 @@ impl<'a> Server<'a> {
     }
 
     pub fn show(&mut self) {
-        self.display.show(&self.coordinator, &self.maps, self.node.now());
+        self.display.show(self.node, &self.coordinator, &self.maps, self.node.now());
         if self.answers.owed().is_none() {
             self.robots.sweep(self.node, |name| self.coordinator.robot(name).is_some());
         }
