@@ -10,8 +10,6 @@ use crate::geometry::turn_between;
 
 /// Radians by which a robot is asked to turn to show that its pose follows. Half of it will do.
 pub(super) const TEST_TURN: f64 = 0.7;
-/// Progress of this many metres, or of this many seconds at top speed if less, is no noise.
-const NOTICEABLE_STEP: (f64, f64) = (0.02, 0.05);
 
 impl Coordinator {
     /// Takes in a follower's report. One that is old or malformed is ignored.
@@ -104,8 +102,8 @@ impl Coordinator {
     fn follow_route(&mut self, robot: usize, report: &Report, pose: Pose, elapsed: f64) {
         self.weigh_progress(robot, report.progress, pose, elapsed);
         let (member, route) = (&mut self.members[robot], &self.routes[robot]);
-        let least_step = NOTICEABLE_STEP.0.min(NOTICEABLE_STEP.1 * member.robot.max_speed);
-        member.patience.watch(route.progress, pose.yaw, least_step, self.now);
+        let place = route.point_at(route.progress);
+        member.patience.watch(place, pose.yaw, member.robot.max_speed, self.now);
         if route.is_standing() && !member.paused {
             member.patience.excuse(self.now);
         }
@@ -144,7 +142,7 @@ impl Coordinator {
         let (member, route) = (&mut self.members[robot], &self.routes[robot]);
         member.state.come_to_rest();
         member.revision += 1;
-        member.patience.excuse(self.now);
+        member.patience.rest_at(pose.position, self.now);
 
         // A robot that is about on its path counts as on it, which keeps it out of others' margins.
         let on_path = route.nearest_on_stretch(pose.position);

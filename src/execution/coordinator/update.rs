@@ -30,10 +30,8 @@ impl Coordinator {
         let all_hold = claims.iter().any(Claim::is_everywhere);
         let frozen = all_hold || self.is_listening() || self.is_holding_still();
         let mut allowances = self.allowances(frozen);
-        let passes = self.passes();
-        self.yield_to_obstacles(&passes, &mut allowances);
+        self.yield_to_obstacles(&mut allowances, &mut claims, frozen);
         self.routes.extend_grants(&allowances, &mut claims, self.now);
-        self.escape_obstacles(&passes, &mut claims, frozen);
 
         self.age_waits(all_hold);
         self.look_for_detours();

@@ -5,6 +5,7 @@
 
 use super::Coordinator;
 use super::ways::{Caution, Pass, Visit, Ways, passes, visits};
+use crate::execution::Claim;
 use crate::execution::routes::{Allowance, Bounds, Crossing, ROUNDING};
 
 /// Obstacles are looked at for this many seconds ahead.
@@ -27,31 +28,31 @@ pub(super) struct Outlook {
 }
 
 impl Outlook {
+    /// The end of the robot's grant.
+    pub fn end(&self) -> &Visit {
+        &self.visits[self.granted - 1]
+    }
+
     /// Whether the robot, setting off after `delay` seconds, gets unharmed to a place beyond its
     /// grant where it can stand.
-    fn can_cross(&self, caution: Caution, delay: f64) -> bool {
+    pub fn can_cross(&self, caution: Caution, delay: f64) -> bool {
         let beyond = self.visits[self.granted..].iter();
         let mut clear = beyond.take_while(|it| self.ways.meets(it, caution, delay).is_none());
         clear.any(|visit| self.ways.disturbs(visit, caution, delay).is_none())
     }
 
-    /// The most caution with which the robot can go on, now or after waiting where its grant ends.
-    fn best_caution(&self) -> Option<Caution> {
-        let end = &self.visits[self.granted - 1];
-        let due = self.ways.next_due(end.place, end.earliest, 1.0);
-        let spare = due.map_or(f64::INFINITY, |(due, _)| due);
-        Caution::LEVELS.into_iter().find(|&caution| {
-            let waits = (1..=LONGEST_WAIT).map(f64::from);
-            let mut delays =
-                [0.0].into_iter().chain(waits.take_while(|wait| wait + caution.rest < spare));
-            delays.any(|delay| self.can_cross(caution, delay))
-        })
+    /// The most caution with which the robot can go on, now or after a wait.
+    fn best_caution(&self) -> Caution {
+        let has_gap = |&caution: &Caution| {
+            (0..=LONGEST_WAIT).any(|delay| self.can_cross(caution, f64::from(delay)))
+        };
+        Caution::LEVELS.into_iter().find(has_gap).unwrap_or(Caution::LEVELS[0])
     }
 
     /// What the obstacles leave of a grant that would reach to `wanted`.
-    fn allowance(&self, wanted: f64, caution: Caution) -> Allowance {
+    pub fn allowance(&self, wanted: f64, caution: Caution) -> Allowance {
         let mut allowance = Allowance::up_to(wanted);
-        let (mut rest, mut entered) = (self.visits[self.granted - 1].distance, None);
+        let (mut rest, mut entered) = (self.end().distance, None);
         for visit in &self.visits[self.granted..] {
             if let Some(obstacle) = self.ways.meets(visit, caution, 0.0) {
                 entered = Some(obstacle);
@@ -77,38 +78,45 @@ impl Outlook {
 }
 
 impl Coordinator {
-    /// The obstacles' motions, if robots are to be kept from them.
-    pub(super) fn passes(&self) -> Vec<Pass> {
-        if self.planner.is_some() { passes(&self.obstacles, self.now, HORIZON) } else { Vec::new() }
-    }
-
-    /// Cuts the allowances down to what the obstacles leave.
+    /// Cuts the allowances down to what the obstacles leave, stops the robots whose stretches are
+    /// no longer safe, and gets those out that are in the way. A `frozen` fleet only stops.
     pub(super) fn yield_to_obstacles(
         &mut self,
-        passes: &[Pass],
         allowances: &mut [Option<Allowance>],
+        claims: &mut [Claim],
+        frozen: bool,
     ) {
-        for (robot, allowance) in allowances.iter_mut().enumerate().filter(|_| !passes.is_empty()) {
-            let Some(allowance) = allowance.as_mut() else { continue };
-            if allowance.end <= self.routes[robot].granted {
-                continue;
-            }
-            let Some(outlook) = self.outlook(robot, passes, allowance.end) else { continue };
+        let passes = passes(&self.obstacles, self.now, HORIZON);
+        if passes.is_empty() || self.planner.is_none() {
+            return;
+        }
+        for (robot, allowance) in allowances.iter_mut().enumerate() {
+            let route = &self.routes[robot];
+            let wanted = allowance.as_ref().map_or(0.0, |it| it.end).max(route.granted);
+            let outlook = self.outlook(robot, &passes, wanted);
             let member = &mut self.members[robot];
-            let caution = match outlook.best_caution() {
-                _ if member.caution == Caution::NONE => Caution::NONE,
-                Some(caution) => caution,
-                None => Caution::LEVELS[0],
-            };
-            *allowance = outlook.allowance(allowance.end, caution);
-            if outlook.can_cross(caution, 0.0) && caution.slowness < member.caution.slowness {
-                member.caution = caution;
+            if route.is_standing() || outlook.is_none() {
+                member.caution = Caution::LEVELS[0];
+            }
+            let Some(outlook) = outlook else { continue };
+            if outlook.must_brake(member.caution, member.robot.max_speed) {
+                member.stop("an obstacle is due on its path", self.now);
+                *allowance = None;
+            } else if outlook.ends_in_danger() && !frozen {
+                let may_go_on = allowance.as_ref().map(|it| it.end);
+                *allowance = self.escape(robot, &outlook, may_go_on, &passes, claims);
+            } else if let Some(allowance) = allowance.as_mut().filter(|_| wanted > route.granted) {
+                let caution = outlook.best_caution();
+                *allowance = outlook.allowance(wanted, caution);
+                if outlook.can_cross(caution, 0.0) && caution.slowness < member.caution.slowness {
+                    member.caution = caution;
+                }
             }
         }
     }
 
     /// The way ahead of a robot, unless no obstacle comes near it before the distance `wanted`.
-    pub(super) fn outlook(&self, robot: usize, passes: &[Pass], wanted: f64) -> Option<Outlook> {
+    fn outlook(&self, robot: usize, passes: &[Pass], wanted: f64) -> Option<Outlook> {
         let (member, route) = (&self.members[robot], &self.routes[robot]);
         let place = route.point_at(route.progress);
         let ways_until = |end: f64| {

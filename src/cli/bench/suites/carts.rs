@@ -15,6 +15,8 @@ use std::f64::consts::TAU;
 
 /// Seconds between two looks at a trace.
 const STEP: f64 = 0.05;
+/// Seconds that a robot may need to turn and gather speed. Plans allow no time for the latter.
+const GETTING_GOING: f64 = 4.0;
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +24,8 @@ enum End {
     Clear,
     /// A robot was hit that had stalled in the cart's way.
     HitStalled,
+    /// A robot was hit that started in the cart's way with no time to get going.
+    HitAtStart,
     Contact,
     Unfinished,
 }
@@ -32,6 +36,7 @@ pub(super) fn run(bench: &mut Bench) -> Result<Table> {
         "runs",
         "no contact",
         "hit after a stall in the way",
+        "hit at its start",
         "other contact",
         "unfinished",
     ];
@@ -48,15 +53,17 @@ pub(super) fn run(bench: &mut Bench) -> Result<Table> {
                 (0..trace.robots.len()).filter_map(|robot| hit(&trace, robot)).collect();
             let stalled = |hit: &Hit| delay_seed.is_some_and(|seed| hit.follows_stall(seed, &plan));
             let end = if least_clearance(&map, &without_carts).least() < 0.0
-                || !hits.iter().all(stalled)
+                || !hits.iter().all(|hit| stalled(hit) || hit.had_no_time)
             {
                 End::Contact
             } else if !trace.solved() {
                 End::Unfinished
             } else if hits.is_empty() {
                 End::Clear
-            } else {
+            } else if hits.iter().all(stalled) {
                 End::HitStalled
+            } else {
+                End::HitAtStart
             };
             if matches!(end, End::Contact | End::Unfinished) {
                 tell(format!("error: seed {seed}: {end:?} with delays {delay_seed:?}, {hits:.2?}"));
@@ -68,7 +75,7 @@ pub(super) fn run(bench: &mut Bench) -> Result<Table> {
     for (name, ends) in
         ["on time", "late"].into_iter().zip(ends).filter(|(_, ends)| !ends.is_empty())
     {
-        let kinds = [End::Clear, End::HitStalled, End::Contact, End::Unfinished];
+        let kinds = [End::Clear, End::HitStalled, End::HitAtStart, End::Contact, End::Unfinished];
         let counts = kinds.map(|kind| ends.iter().filter(|&&end| end == kind).count().to_string());
         table.row(
             [name.to_owned(), ends.len().to_string()].into_iter().chain(counts).collect::<Vec<_>>(),
@@ -103,6 +110,8 @@ struct Hit {
     /// Since when it was in the cart's way.
     entered: f64,
     time: f64,
+    /// It started in the way, and the cart was on that start before it could get going.
+    had_no_time: bool,
 }
 
 impl Hit {
@@ -126,7 +135,11 @@ fn hit(trace: &Plan, robot: usize) -> Option<Hit> {
                 && distance_to_segment(place(then), from, to)
                     > touching + cart.margin + trace.safety_margin
         };
-        Some(Hit { robot, entered: times.rev().find(is_clear).unwrap_or(0.0), time })
+        let entered = times.clone().rev().find(is_clear);
+        let is_on_start = |time: f64| (path.at(time).position - place(0.0)).norm() < touching;
+        let is_sudden = times.take_while(|&time| time < GETTING_GOING).any(is_on_start);
+        let had_no_time = is_sudden && entered.is_none();
+        Some(Hit { robot, entered: entered.unwrap_or(0.0), time, had_no_time })
     };
     trace.obstacles.iter().filter_map(of_cart).min_by(|a, b| a.time.total_cmp(&b.time))
 }

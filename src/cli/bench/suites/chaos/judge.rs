@@ -13,8 +13,8 @@ use std::collections::{BTreeMap, HashMap};
 const REPORTING_TIME: f64 = 3.0;
 /// A robot with a goal that has stood for this many seconds must be shown as waiting, with a cause.
 const STANDSTILL: f64 = 30.0;
-/// A robot that moves less than this many metres stands.
-const LEAST_MOVE: f64 = 0.01;
+/// A robot stands if it moves less than this many metres, in truth and as the planner sees it.
+const LEAST_MOVE: [f64; 2] = [0.01, 0.05];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -65,8 +65,8 @@ pub(super) struct Judge {
     unanswered: HashMap<String, Vec<(usize, Point)>>,
     /// The goal that each robot was planned to, until it ends.
     open: Vec<Option<Point>>,
-    /// Where each robot stands with a goal, and since when.
-    standing: Vec<(Point, f64)>,
+    /// Where each robot stands with a goal, where the planner sees it, and since when.
+    standing: Vec<([Point; 2], f64)>,
 }
 
 impl Judge {
@@ -76,7 +76,7 @@ impl Judge {
             may_give_up: true,
             unanswered: HashMap::new(),
             open: vec![None; robots],
-            standing: vec![(Point::origin(), 0.0); robots],
+            standing: vec![([Point::origin(); 2], 0.0); robots],
         }
     }
 
@@ -114,10 +114,12 @@ impl Lab {
             if trouble.is_carried_off {
                 continue;
             }
-            if shown.is_none() && trouble.is_removed && trouble.moved_at.is_none() {
+            let has_no_place =
+                shown.is_none_or(|(_, health)| health.claim.areas().next().is_none());
+            if has_no_place && trouble.is_removed && trouble.moved_at.is_none() {
                 self.carry_off(robot);
             } else if is_driving || trouble.moved_at.is_some() {
-                self.judge_claim(robot, shown.map(|(_, health)| health))?;
+                self.judge_claim(robot, shown)?;
             }
             if let Some((state, health)) = shown {
                 self.judge_goal(robot, state, health)?;
@@ -148,16 +150,23 @@ impl Lab {
         Ok(())
     }
 
-    fn judge_claim(&mut self, robot: usize, health: Option<&Health>) -> Result<(), Fault> {
+    fn judge_claim(
+        &mut self,
+        robot: usize,
+        shown: Option<&(RobotState, Health)>,
+    ) -> Result<(), Fault> {
+        let health = shown.map(|(_, health)| health);
         let (now, place, it) = (self.now(), self.position(robot), &self.goals[robot].robot);
         let is_covered = health.is_some_and(|health| health.claim.covers(place, it.radius));
         // A new planner grants nothing while it listens for robots that it has no roster of.
         let listens = !self.has_roster && now < self.planner_started + self.settings.report_timeout;
         let moved_at = &mut self.troubles[robot].moved_at;
-        // The claim must hold a shoved robot for good, and not just as it rolls through it.
+        // The claim must hold a shoved robot for good, and not by chance or as it rolls through it.
+        let near = self.settings.options.safety_margin / 2.0;
+        let is_seen = shown.is_some_and(|(state, _)| (state.pose.position - place).norm() < near);
         let is_at_rest = self.simulation.robots[robot].body.velocity().linear == 0.0;
         let is_unreported = moved_at.is_some_and(|since| now - since < REPORTING_TIME);
-        if is_covered && (is_at_rest || !is_unreported) {
+        if is_covered && (is_seen && is_at_rest || !is_unreported) {
             *moved_at = None;
         } else if !is_unreported && !listens && !is_covered {
             let what =
@@ -201,8 +210,10 @@ impl Lab {
         let (now, place, name) = (self.now(), self.position(robot), &state.name);
         let (judge, trouble) = (&mut self.judge, &self.troubles[robot]);
         let (stood_at, since) = &mut judge.standing[robot];
-        if (place - *stood_at).norm() > LEAST_MOVE || trouble.is_paused {
-            (*stood_at, *since) = (place, now);
+        let places = [place, state.pose.position];
+        let has_moved = |which: usize| (places[which] - stood_at[which]).norm() > LEAST_MOVE[which];
+        if has_moved(0) || has_moved(1) || trouble.is_paused || state.goal.is_none() {
+            (*stood_at, *since) = (places, now);
         }
         let Some(goal) = judge.open[robot] else { return Ok(()) };
         match state.activity {

@@ -82,7 +82,7 @@ impl Lab {
         }
     }
 
-    /// The operator takes a robot off the floor, as the removal of a silent robot promises.
+    /// The operator takes a robot off the floor, as removing one that is silent or unlocated promises.
     pub fn carry_off(&mut self, robot: usize) {
         self.troubles[robot] =
             Trouble { is_carried_off: true, is_removed: true, ..Trouble::default() };
