@@ -23,6 +23,8 @@ pub struct Imperfections {
     pub pose_rate: f64,
     /// Seconds from a pose's stamp to its arrival.
     pub pose_latency: f64,
+    /// Seconds by which a pose is older than its stamp says.
+    pub stamp_error: f64,
     /// The pose drifts as the robot drives, and is put right at once when it is this many metres
     /// off, as AMCL does. With 0 it does not drift.
     pub correction_size: f64,
@@ -36,6 +38,8 @@ pub struct Imperfections {
     pub command_lag: f64,
     /// Each wheel loses a changing share of its speed, from 0 up to this.
     pub wheel_slip: f64,
+    /// The chance that a command does not reach the base.
+    pub command_loss: f64,
     /// Seconds for which the base keeps its last command when no other comes.
     pub command_persistence: f64,
     /// The chance that a pose, a report or a grant arrives twice.
@@ -51,12 +55,14 @@ impl Default for Imperfections {
             yaw_noise: 0.0,
             pose_rate: 0.0,
             pose_latency: 0.0,
+            stamp_error: 0.0,
             correction_size: 0.0,
             jump_size: 0.0,
             jump_interval: 60.0,
             jump_duration: 2.0,
             command_lag: 0.0,
             wheel_slip: 0.0,
+            command_loss: 0.0,
             command_persistence: 0.0,
             doubling: 0.0,
             seed: 0,
@@ -80,12 +86,14 @@ impl Imperfections {
             ("yaw_noise", self.yaw_noise, 0.0..=1.0),
             ("pose_rate", self.pose_rate, 0.0..=1000.0),
             ("pose_latency", self.pose_latency, 0.0..=10.0),
+            ("stamp_error", self.stamp_error, 0.0..=10.0),
             ("correction_size", self.correction_size, 0.0..=1.0),
             ("jump_size", self.jump_size, 0.0..=100.0),
             ("jump_interval", self.jump_interval, 0.1..=1e6),
             ("jump_duration", self.jump_duration, 0.0..=1e6),
             ("command_lag", self.command_lag, 0.0..=2.0),
             ("wheel_slip", self.wheel_slip, 0.0..=0.5),
+            ("command_loss", self.command_loss, 0.0..=1.0),
             ("command_persistence", self.command_persistence, 0.0..=1e6),
             ("doubling", self.doubling, 0.0..=1.0),
         ])

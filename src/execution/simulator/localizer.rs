@@ -106,6 +106,7 @@ impl Localizer {
         let frozen = self.last_measured.filter(|_| self.is_frozen);
         let pose = frozen.unwrap_or_else(|| self.distort(truth, stamp));
         self.last_measured = Some(pose);
+        let stamp = stamp + self.imperfections.stamp_error;
         self.in_flight.push_back((pose, stamp));
         if self.random.f64() < self.imperfections.doubling {
             self.in_flight.push_back((pose, stamp));

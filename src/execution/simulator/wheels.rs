@@ -1,4 +1,4 @@
-//! What becomes of a command on its way to the floor: lag, persistence and slip.
+//! What becomes of a command on its way to the floor: loss, lag, persistence and slip.
 
 use super::Imperfections;
 use super::imperfections::Stream;
@@ -40,6 +40,8 @@ impl Wheels {
 
     /// The velocity that the wheels try for at `now`. With `None` no new command has come.
     pub fn turn(&mut self, command: Option<Velocity>, now: f64) -> Velocity {
+        let loss = self.imperfections.command_loss;
+        let command = command.filter(|_| loss == 0.0 || self.random.f64() >= loss);
         self.last = command.map_or(self.last, |command| (command, now));
         let holds = now - self.last.1 <= self.imperfections.command_persistence + ROUNDING;
         self.commands.push_back((if holds { self.last.0 } else { Velocity::default() }, now));
