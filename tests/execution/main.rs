@@ -9,6 +9,7 @@ mod follower;
 mod imperfections;
 mod lab;
 mod living;
+mod localization;
 mod mishaps;
 mod obstacles;
 mod plan_only;

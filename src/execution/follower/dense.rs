@@ -1,6 +1,6 @@
 //! The granted path as a controller such as Nav2's needs it.
 
-use super::course::Course;
+use super::granted_path::GrantedPath;
 use crate::execution::Pose;
 use crate::geometry::turn_between;
 use std::f64::consts::FRAC_PI_2;
@@ -51,24 +51,24 @@ impl Handover {
 ///
 /// A controller's goal check looks only at the last pose, so the path also ends before it has
 /// turned by a right angle in all: it never comes back to where the robot is.
-pub(super) fn poses(course: &Course, spacing: f64) -> Vec<Pose> {
-    let ahead = course.ahead();
+pub(super) fn poses(path: &GrantedPath, spacing: f64) -> Vec<Pose> {
+    let ahead = path.ahead();
     let mut poses = Vec::new();
     let mut turned = 0.0;
     for (index, line) in ahead.iter().enumerate() {
-        let start = line.offset.max(course.progress);
+        let start = line.offset.max(path.progress);
         let steps = ((line.end() - start) / spacing).ceil().clamp(1.0, MOST_POSES);
         poses.extend((0..steps as usize).map(|step| Pose {
             position: line.at(start + (line.end() - start) * step as f64 / steps),
             yaw: line.heading(),
         }));
         let onward = ahead.get(index + 1).map(|next| next.heading());
-        let yaw = onward.or(course.heading).unwrap_or(line.heading());
+        let yaw = onward.or(path.heading).unwrap_or(line.heading());
         turned += turn_between(line.heading(), yaw).abs();
         if line.exit_speed == 0.0 || turned > FRAC_PI_2 {
             poses.push(Pose { position: line.at(line.end()), yaw });
             return poses;
         }
     }
-    course.heading.map_or(poses, |yaw| vec![Pose { position: course.end, yaw }; 2])
+    path.heading.map_or(poses, |yaw| vec![Pose { position: path.end, yaw }; 2])
 }

@@ -1,43 +1,32 @@
 //! One robot's side of execution: it drives what it is granted and reports how far it has come.
 
-mod course;
 mod dense;
+mod estimator;
+mod granted_path;
+mod halt;
 mod lease;
+mod probe;
 mod settings;
 mod tracker;
-mod whereabouts;
 
 pub use dense::DensePath;
+pub use halt::Halt;
 pub use settings::{FollowerSettings, Limits, Velocity};
 
-use super::{CLOCK_JITTER, Grant, Pose, Report};
+use super::{CLOCK_JITTER, Grant, Pose, Report, allowed_error};
 use crate::geometry::turn_between;
 use crate::model::InvalidInput;
-use course::Course;
 use dense::Handover;
+use estimator::{Bounds, Estimator};
+use granted_path::GrantedPath;
 use lease::Lease;
-use whereabouts::Whereabouts;
+use probe::Probe;
 
-/// Why a follower keeps its robot still.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Halt {
-    /// No pose has come, or the newest is too old.
-    #[error("the pose is missing or stale")]
-    StalePose,
-    /// The planner has answered no recent report.
-    #[error("the planner does not answer")]
-    NoPlanner,
-    /// The robot is farther from its path than the margin.
-    #[error("the robot has left its path")]
-    Strayed,
-    /// The planner has taken the path back.
-    #[error("the planner has told the robot to stop")]
-    Stopped,
-    /// The robot is paused, or its plan has not begun.
-    #[error("the robot is paused, or its plan has not begun")]
-    Held,
-}
+/// A robot that may be at two places does not drive if they call for turn rates that differ by this
+/// many radians per second.
+const DISCORD: f64 = 0.6;
+/// A controller is expected to slow down so that the rest of its path takes this many seconds.
+const CONTROLLER_APPROACH: f64 = 1.0;
 
 /// The state machine of one robot.
 ///
@@ -48,14 +37,19 @@ pub struct Follower {
     name: String,
     session: u64,
     settings: FollowerSettings,
-    whereabouts: Whereabouts,
+    estimator: Estimator,
     lease: Lease,
     revision: u64,
     /// Kept when the planner takes it back, so that the robot brakes along it.
-    course: Option<Course>,
-    /// What the grant in force says against driving.
-    order: Option<Halt>,
+    granted: Option<GrantedPath>,
+    /// The margin of the newest grant.
+    margin: Option<f64>,
+    /// The grant in force has no path.
+    is_stopped: bool,
+    /// The grant in force forbids all motion for now.
+    is_held: bool,
     strayed: bool,
+    probe: Option<Probe>,
     command: Velocity,
     commanded_at: Option<f64>,
     handover: Handover,
@@ -75,11 +69,14 @@ impl Follower {
             name: name.into(),
             session,
             settings,
-            whereabouts: Whereabouts::default(),
+            estimator: Estimator::default(),
             lease: Lease::default(),
             revision: 0,
-            course: None,
-            order: Some(Halt::Stopped),
+            granted: None,
+            margin: None,
+            is_stopped: true,
+            is_held: false,
+            probe: None,
             strayed: false,
             command: Velocity::default(),
             commanded_at: None,
@@ -98,7 +95,7 @@ impl Follower {
     /// Takes in the pose that the robot had at `stamp`. One that is not finite is ignored.
     pub fn observe(&mut self, pose: Pose, stamp: f64) {
         if pose.is_valid() && stamp.is_finite() {
-            self.whereabouts.observe(pose, stamp, self.settings.pose_timeout);
+            self.estimator.observe(pose, stamp, self.bounds());
         }
     }
 
@@ -111,15 +108,12 @@ impl Follower {
             return;
         }
         let continues = grant.epoch == epoch && grant.revision == self.revision;
-        let before = self.course.as_ref().filter(|_| continues);
-        self.revision = grant.revision;
+        let before = self.granted.as_ref().filter(|_| continues);
+        let granted = GrantedPath::new(grant, before, &self.settings);
+        (self.revision, self.margin) = (grant.revision, Some(grant.margin));
+        (self.is_stopped, self.is_held) = (granted.is_none(), grant.hold);
         self.strayed &= continues;
-        if let Some(course) = Course::new(grant, before, &self.settings) {
-            self.course = Some(course);
-            self.order = grant.hold.then_some(Halt::Held);
-        } else {
-            self.order = Some(Halt::Stopped);
-        }
+        self.granted = granted.or(self.granted.take());
     }
 
     /// The report to send now.
@@ -132,75 +126,139 @@ impl Follower {
             sequence: self.lease.next_report(now),
             epoch: self.lease.epoch,
             revision: self.revision,
-            progress: self.course.as_ref().map_or(0.0, |course| course.progress),
+            progress: self.granted.as_ref().map_or(0.0, |granted| granted.progress),
             pose,
-            at_rest: pose.is_some() && self.whereabouts.is_at_rest(),
-            done: self.command.is_zero() && pose.is_some_and(|pose| self.has_finished(pose)),
+            at_rest: pose.is_some() && self.estimator.is_at_rest(),
+            done: self.command.is_zero()
+                && !self.estimator.is_stuck()
+                && pose.is_some_and(|pose| self.has_finished(pose)),
             strayed: self.strayed,
             radius: self.settings.radius,
         }
     }
 
-    /// Why the robot must not move, if there is a reason besides the end of its grant.
+    /// Why the robot must not drive, if there is a reason besides the end of its grant.
     pub fn halt_reason(&self, now: f64) -> Option<Halt> {
         if self.pose(now).is_none() {
             Some(Halt::StalePose)
         } else if !self.lease.is_valid(now, self.settings.planner_timeout) {
             Some(Halt::NoPlanner)
+        } else if self.estimator.has_jumped() {
+            Some(Halt::Jumped)
+        } else if self.estimator.is_stuck() {
+            Some(Halt::Unresponsive)
         } else if self.strayed {
             Some(Halt::Strayed)
+        } else if self.is_stopped {
+            Some(Halt::Stopped)
         } else {
-            self.order
+            self.is_held.then_some(Halt::Held)
         }
     }
 
     /// The command for a differential drive. It keeps to the limits, also when the robot must halt.
     pub fn drive(&mut self, now: f64) -> Velocity {
         self.catch_up(now);
-        let halted = self.halt_reason(now).is_some();
-        let mut wanted = Velocity::default();
-        if let Some((course, pose)) = self.course.as_ref().zip(self.whereabouts.predicted(now)) {
-            let steered = tracker::steer(course, pose, self.command.linear, &self.settings);
-            if !halted {
-                wanted = steered;
-            } else if self.command.linear > 0.0 && !self.strayed {
-                wanted.angular = steered.angular;
+        let (last, elapsed, limits) = (self.command, self.since_command(now), self.limits());
+        let wanted = if self.may_drive(now) {
+            self.steer(now)
+        } else if last.linear > 0.0 {
+            Velocity {
+                linear: 0.0,
+                angular: if self.strayed { 0.0 } else { self.steer(now).angular },
             }
-        }
-        // After a gap in the calls, speeding up starts gently and braking makes up for lost time.
-        let elapsed = self.commanded_at.map_or(0.0, |then| (now - then).max(0.0));
-        let speeds_up = wanted.linear > self.command.linear;
-        let dt = if speeds_up { elapsed.min(self.settings.response_time) } else { elapsed };
-        self.command = self.settings.limits.reachable(self.command, wanted, dt);
-        self.commanded_at = Some(now);
-        self.whereabouts.command(self.command, now);
-        self.command
+        } else {
+            self.probe(now).map_or(Velocity::default(), |probe| probe.steer(last, elapsed, &limits))
+        };
+        self.command(wanted, now)
     }
 
     /// The path for a controller of the robot's own, with poses at most `spacing` metres apart.
     /// With `None` the controller must stop.
     pub fn path(&mut self, now: f64, spacing: f64) -> Option<DensePath> {
         self.catch_up(now);
-        let finished = self.pose(now).is_none_or(|pose| self.has_finished(pose));
-        match &self.course {
-            Some(course) if !finished && self.halt_reason(now).is_none() => {
-                self.whereabouts.stir();
-                self.handover.offer(dense::poses(course, spacing), now)
-            }
-            _ => {
-                self.handover.withdraw();
-                None
-            }
+        let has_to_drive =
+            self.may_drive(now) && self.pose(now).is_some_and(|pose| !self.has_finished(pose));
+        let granted = self.granted.as_ref().filter(|_| has_to_drive);
+        let poses = granted.map(|granted| dense::poses(granted, spacing));
+        if self.commanded_at.is_none_or(|then| now - then > self.settings.pose_timeout) {
+            let speed =
+                granted.map_or(0.0, |granted| granted.distance_to_stop() / CONTROLLER_APPROACH);
+            self.estimator.expect(speed.min(self.limits().max_speed), now);
+        }
+        let Some(poses) = poses.or_else(|| self.probe(now).map(|probe| probe.poses())) else {
+            self.handover.withdraw();
+            return None;
+        };
+        self.estimator.stir();
+        self.handover.offer(poses, now)
+    }
+
+    fn may_drive(&self, now: f64) -> bool {
+        self.halt_reason(now).is_none() && !self.estimator.is_settling()
+    }
+
+    /// The velocity that follows the path. While the localizer may have frozen, it is slow enough
+    /// for both places where the robot may be.
+    fn steer(&self, now: f64) -> Velocity {
+        let Some((granted, pose)) = self.granted.as_ref().zip(self.estimator.predicted(now)) else {
+            return Velocity::default();
+        };
+        let at = |pose| {
+            tracker::steer(granted, pose, self.command, self.estimator.noise(), &self.settings)
+        };
+        let seen = at(pose);
+        let Some(blind) = self.estimator.reckoned(now, self.bounds()).map(at) else { return seen };
+        let angular = if self.command.linear > 0.0 { blind.angular } else { seen.angular };
+        let share = (1.0 - (seen.angular - blind.angular).abs() / DISCORD).max(0.0);
+        Velocity { linear: share * seen.linear.min(blind.linear), angular }
+    }
+
+    /// The turn in place, if the robot needs one and may make it now.
+    fn probe(&mut self, now: f64) -> Option<&mut Probe> {
+        let may_turn = self.halt_reason(now) == Some(Halt::Unresponsive) && !self.is_held;
+        let origin = self.pose(now).filter(|_| may_turn)?;
+        let proof = self.estimator.proof(self.bounds());
+        Some(self.probe.get_or_insert(Probe::new(origin, proof)))
+    }
+
+    /// The command nearest to `wanted` that the limits allow. It is taken to be sent at `now`.
+    fn command(&mut self, wanted: Velocity, now: f64) -> Velocity {
+        // After a gap in the calls, speeding up starts gently and braking makes up for lost time.
+        let (elapsed, speeds_up) = (self.since_command(now), wanted.linear > self.command.linear);
+        let dt = if speeds_up { elapsed.min(self.settings.response_time) } else { elapsed };
+        self.command = self.settings.limits.reachable(self.command, wanted, dt);
+        self.commanded_at = Some(now);
+        self.estimator.command(self.command, now);
+        self.command
+    }
+
+    fn since_command(&self, now: f64) -> f64 {
+        self.commanded_at.map_or(0.0, |then| (now - then).max(0.0))
+    }
+
+    fn limits(&self) -> Limits {
+        self.granted.as_ref().map_or(self.settings.limits, |granted| granted.limits)
+    }
+
+    fn bounds(&self) -> Bounds {
+        Bounds {
+            error: self.margin.map_or(f64::INFINITY, allowed_error),
+            max_speed: self.settings.limits.max_speed,
+            pose_timeout: self.settings.pose_timeout,
         }
     }
 
     fn pose(&self, now: f64) -> Option<Pose> {
-        self.whereabouts.fresh(now, self.settings.pose_timeout)
+        self.estimator.fresh(now, self.settings.pose_timeout)
     }
 
     fn has_finished(&self, pose: Pose) -> bool {
-        let faces = |yaw| turn_between(pose.yaw, yaw).abs() <= self.settings.heading_tolerance;
-        self.course.as_ref().is_some_and(|c| c.ahead().is_empty() && c.heading.is_none_or(faces))
+        let near = tracker::heading_tolerance(self.estimator.noise(), &self.settings);
+        let faces = |yaw| turn_between(pose.yaw, yaw).abs() <= near;
+        self.granted
+            .as_ref()
+            .is_some_and(|path| path.ahead().is_empty() && path.heading.is_none_or(faces))
     }
 
     /// Notices a clock that was reset, and brings the progress up to the newest pose.
@@ -208,18 +266,25 @@ impl Follower {
         if now < self.clock - CLOCK_JITTER {
             self.lease.void();
             self.handover.withdraw();
-            self.whereabouts = Whereabouts::default();
-            (self.course, self.strayed) = (None, true);
+            self.estimator = Estimator::default();
+            (self.granted, self.strayed) = (None, true);
             (self.command, self.commanded_at) = (Velocity::default(), None);
         }
         self.clock = now;
         if self.is_controller_active {
-            self.whereabouts.stir();
+            self.estimator.stir();
         }
-        if let Some((pose, course)) = self.pose(now).zip(self.course.as_mut())
-            && !self.strayed
-        {
-            self.strayed = !course.advance(pose.position) && self.order != Some(Halt::Stopped);
+        self.probe.take_if(|_| !self.estimator.is_stuck());
+        self.strayed |= self.estimator.has_jumped();
+        let fix = self.estimator.fix(now, self.settings.pose_timeout).filter(|_| !self.strayed);
+        if let Some((fix, granted)) = fix.zip(self.granted.as_mut()) {
+            let tolerance = tracker::position_tolerance(
+                granted,
+                self.command,
+                self.estimator.noise(),
+                &self.settings,
+            );
+            self.strayed = !granted.advance(fix, tolerance) && !self.is_stopped;
         }
     }
 }

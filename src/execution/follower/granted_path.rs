@@ -1,5 +1,6 @@
 //! The granted path, and how far along it the robot has come.
 
+use super::estimator::Fix;
 use super::{FollowerSettings, Limits};
 use crate::execution::{Grant, allowed_error};
 use crate::geometry::{Point, Vector, heading, turn_between};
@@ -39,11 +40,16 @@ impl Line {
     pub fn level_with(&self, position: Point) -> f64 {
         self.offset + (position - self.from).dot(&self.direction)
     }
+
+    /// Whether `position` is past the bisector of the corner between this line and the `next`.
+    fn hands_over(&self, next: &Self, position: Point) -> bool {
+        (position - next.from).dot(&(self.direction + next.direction)) >= 0.0
+    }
 }
 
 /// A granted path with the robot's progress on it.
 #[derive(Clone, Debug)]
-pub(super) struct Course {
+pub(super) struct GrantedPath {
     lines: Vec<Line>,
     pub end: Point,
     pub heading: Option<f64>,
@@ -53,10 +59,9 @@ pub(super) struct Course {
     pub margin: f64,
     /// The follower's limits, lowered to those that the robot was planned with.
     pub limits: Limits,
-    tolerance: f64,
 }
 
-impl Course {
+impl GrantedPath {
     /// The path of `grant`, which extends `before`. `None` if the grant has no path.
     pub fn new(grant: &Grant, before: Option<&Self>, settings: &FollowerSettings) -> Option<Self> {
         let end = *grant.path.last()?;
@@ -86,7 +91,6 @@ impl Course {
             start: before.map_or(grant.offset, |before| before.start),
             margin: grant.margin,
             limits,
-            tolerance: settings.position_tolerance.min(0.9 * allowed_error(grant.margin)),
         })
     }
 
@@ -100,30 +104,51 @@ impl Course {
         &self.lines[self.lines.partition_point(|line| line.end() <= self.progress + ROUNDING)..]
     }
 
-    /// Moves the progress up to `position`, one line at a time, so that a path which comes back on
-    /// itself is never cut short. Returns false, and keeps the progress, if the robot has strayed.
-    pub fn advance(&mut self, position: Point) -> bool {
-        let (mut progress, mut place) = (self.progress, self.end);
+    /// Metres from the progress to the next place where the robot must stop.
+    pub fn distance_to_stop(&self) -> f64 {
+        let stop = self.ahead().iter().find(|line| line.exit_speed == 0.0);
+        stop.map_or(0.0, |line| line.end() - self.progress)
+    }
+
+    /// The line that a robot at `position` is on and those after it. It gets past no stop.
+    pub fn ahead_of(&self, position: Point) -> &[Line] {
+        let ahead = self.ahead();
+        let is_passed =
+            |pair: &&[Line]| pair[0].exit_speed > 0.0 && pair[0].hands_over(&pair[1], position);
+        &ahead[ahead.windows(2).take_while(is_passed).count()..]
+    }
+
+    /// Moves the progress up to where the robot has surely come. A stop counts as reached from
+    /// `tolerance` metres before it. Returns false, and keeps the progress, if the robot has strayed.
+    pub fn advance(&mut self, fix: Fix, tolerance: f64) -> bool {
+        let (_, place) = self.locate(Fix { measured: fix.filtered, lead: 0.0, ..fix }, tolerance);
+        let is_on_path = (fix.filtered - place).norm() <= allowed_error(self.margin);
+        if is_on_path {
+            (self.progress, _) = self.locate(fix, tolerance);
+        }
+        is_on_path
+    }
+
+    /// The progress at `fix`, and that place on the path. Lines are taken one at a time, so that a
+    /// path which comes back on itself is never cut short.
+    fn locate(&self, fix: Fix, tolerance: f64) -> (f64, Point) {
+        let mut progress = self.progress;
         let ahead = self.ahead();
         for (index, line) in ahead.iter().enumerate() {
-            let level = line.level_with(position);
-            let passed = match ahead.get(index + 1) {
-                Some(next) if line.exit_speed > 0.0 => {
-                    (position - next.from).dot(&(line.direction + next.direction)) >= 0.0
-                }
-                _ => level >= line.end() - self.tolerance,
+            let level = line.level_with(fix.filtered).min(line.level_with(fix.measured));
+            let is_passed = match ahead.get(index + 1) {
+                Some(next) if line.exit_speed > 0.0 => [fix.filtered, fix.measured]
+                    .iter()
+                    .all(|position| line.hands_over(next, position - line.direction * fix.lead)),
+                _ => level >= line.end() - tolerance,
             };
-            progress = if passed { line.end() } else { level.min(line.end()).max(progress) };
-            place = line.at(progress);
-            if !passed {
-                break;
+            if !is_passed {
+                progress = (level - fix.lead).min(line.end()).max(progress);
+                return (progress, line.at(progress));
             }
+            progress = line.end();
         }
-        let on_course = (position - place).norm() <= allowed_error(self.margin);
-        if on_course {
-            self.progress = progress;
-        }
-        on_course
+        (progress, self.end)
     }
 }
 
