@@ -16,7 +16,7 @@ pub use delays::Delays;
 pub use imperfections::Imperfections;
 pub use localizer::Localizer;
 pub use network::Network;
-pub(crate) use rehearsal::stalls_between;
 pub use rehearsal::{Conditions, simulate};
+pub(crate) use rehearsal::{rehearse, stalls_between};
 pub use simulation::{SimulatedRobot, Simulation};
 pub use trial::Trial;

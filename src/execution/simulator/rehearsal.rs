@@ -1,7 +1,7 @@
 //! Driving one finished plan from start to end.
 
-use super::{Body, Delays, Network, Simulation};
-use crate::execution::{Coordinator, Follower, FollowerSettings, Limits, Pose, Settings};
+use super::{Body, Delays, Imperfections, Network, Simulation};
+use crate::execution::{Coordinator, Follower, FollowerSettings, Halt, Limits, Pose, Settings};
 use crate::map::OccupancyMap;
 use crate::model::{InvalidInput, Options, Plan, Robot, Status};
 use std::ops::Range;
@@ -45,10 +45,29 @@ pub fn simulate(
     plan: &Plan,
     conditions: Conditions,
 ) -> Result<Plan, InvalidInput> {
+    rehearse(map, plan, conditions, None).map(|rehearsal| rehearsal.trace)
+}
+
+/// What happened when a plan was driven.
+pub(crate) struct Rehearsal {
+    pub trace: Plan,
+    /// Why a robot halted, each time that its pose was the cause.
+    pub halts: Vec<Halt>,
+}
+
+/// As [`simulate`]. With `imperfections` the followers have the tolerances of a real robot's, and a
+/// robot that strays is replanned.
+pub(crate) fn rehearse(
+    map: &Arc<OccupancyMap>,
+    plan: &Plan,
+    conditions: Conditions,
+    imperfections: Option<Imperfections>,
+) -> Result<Rehearsal, InvalidInput> {
     let makespan = plan.makespan();
     let step = step(plan);
     let delay_time = conditions.delay_seed.map_or(0.0, |_| delay_time(plan));
-    let mut simulation = set_up(map, plan, conditions)?;
+    let mut simulation = set_up(map, plan, conditions, imperfections)?;
+    let (mut halts, mut halted) = (Vec::new(), vec![None; plan.robots.len()]);
 
     let corners: usize = plan.robots.iter().map(|entry| entry.trajectory.waypoints().len()).sum();
     let limit = 10.0 * (makespan + delay_time) + 200.0 * step * (corners as f64 + 10.0);
@@ -62,6 +81,13 @@ pub fn simulate(
     {
         simulation.step();
         last_motion = last_motion.max(simulation.last_motion());
+        for (robot, before) in simulation.robots.iter().zip(&mut halted) {
+            let halt = robot.follower.as_ref().and_then(|it| it.halt_reason(simulation.now()));
+            let is_new = std::mem::replace(before, halt) != halt;
+            let is_for_pose =
+                matches!(halt, Some(Halt::Strayed | Halt::Jumped | Halt::Unresponsive));
+            halts.extend(halt.filter(|_| is_new && is_for_pose));
+        }
     }
 
     let mut trace = Plan { robots: simulation.trace().robots, lower_bound: None, ..plan.clone() };
@@ -73,7 +99,7 @@ pub fn simulate(
             (planned.status, planned.message.clone())
         };
     }
-    Ok(trace)
+    Ok(Rehearsal { trace, halts })
 }
 
 /// Whether robot number `robot` stalls at one of these `times`, when `plan` is driven under `seed`.
@@ -101,6 +127,7 @@ fn set_up(
     map: &Arc<OccupancyMap>,
     plan: &Plan,
     conditions: Conditions,
+    imperfections: Option<Imperfections>,
 ) -> Result<Simulation, InvalidInput> {
     let step = step(plan);
     let timeout = 20.0 * step;
@@ -113,7 +140,7 @@ fn set_up(
     };
     let start = -step * JOINING_STEPS as f64;
     let mut coordinator = Coordinator::new(settings, 1)?;
-    if conditions.grants && !plan.obstacles.is_empty() {
+    if conditions.grants && (imperfections.is_some() || !plan.obstacles.is_empty()) {
         coordinator.set_map(Arc::clone(map), start);
     }
     coordinator.adopt(plan, conditions.grants, 0.0, start);
@@ -121,8 +148,8 @@ fn set_up(
     simulation.begin_early(JOINING_STEPS);
 
     for (index, entry) in plan.robots.iter().enumerate() {
-        // The drive is exact, so even a plan without a margin can be tracked.
-        let settings = FollowerSettings {
+        // An exact drive can track even a plan without a margin.
+        let exact = FollowerSettings {
             radius: None,
             limits: limits(&entry.robot),
             response_time: step,
@@ -131,12 +158,20 @@ fn set_up(
             pose_timeout: timeout,
             planner_timeout: timeout,
         };
+        let usual = FollowerSettings::default();
+        let settings = imperfections.map_or(exact, |faults| FollowerSettings {
+            response_time: usual.response_time.max(step + faults.command_lag),
+            position_tolerance: usual.position_tolerance,
+            heading_tolerance: usual.heading_tolerance,
+            ..exact
+        });
         let delays = conditions.delay_seed.map_or(Delays::none(), |seed| delays(plan, seed, index));
         let first = entry.trajectory.first();
         let body =
             Body::new(Pose { position: first.position, yaw: first.yaw }, settings.limits, delays);
         let follower = Follower::new(&entry.robot.name, settings, 1)?;
-        simulation.add(entry.robot.clone(), body, follower, settings.position_tolerance / 2.0);
+        simulation.add(entry.robot.clone(), body, follower, exact.position_tolerance / 2.0);
+        simulation.robots[index].set_imperfections(&imperfections.unwrap_or_default())?;
     }
     Ok(simulation)
 }

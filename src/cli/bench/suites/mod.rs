@@ -8,6 +8,7 @@ mod delays;
 mod improvement;
 mod limits;
 mod living;
+mod noise;
 mod paper;
 mod real_map;
 mod scaling;
@@ -48,6 +49,8 @@ pub(super) enum Suite {
     Delays,
     /// Grant updates and new goals in a driving fleet
     Living,
+    /// Fleets driven with noisy and late poses, against exact ones
+    Noise,
     /// Ten thousand fleets driven through a lab's mishaps
     Chaos,
     /// A thousand fleets driven among carts, on time and late
@@ -72,6 +75,7 @@ impl Suite {
             Self::Limits => limits::run(bench),
             Self::Delays => delays::run(bench),
             Self::Living => living::run(bench),
+            Self::Noise => noise::run(bench),
             Self::Chaos => chaos::run(bench),
             Self::Carts => carts::run(bench),
         }
