@@ -67,10 +67,12 @@ GAZEBO_ARGUMENTS = _SIMULATED | {
 # A simulator decides these, whatever a parameter file says for the real robots.
 _SIMULATED_FOLLOWER = {
     "back_end": "cmd_vel",
+    "cmd_vel_topic": "cmd_vel",
     "stamped_cmd_vel": False,
     "pose_source": "odometry",
     "pose_topic": "ground_truth",
     "map_frame": "map",
+    **dict.fromkeys(("marker_x", "marker_y", "marker_yaw"), 0.0),
 }
 
 _PUBLISHED = ("map", "keepout_mask", "fleet")
@@ -145,7 +147,7 @@ def sim(arguments: Arguments) -> list[Program]:
     }
     namespace, files = _namespace(arguments), _parameter_files(arguments)
     simulator = Program("sim_node", "sim", namespace, files, parameters, required=True)
-    return [*fleet(arguments, _SIMULATED_FOLLOWER), simulator]
+    return [*fleet(arguments, _SIMULATED_FOLLOWER | {"pose_topic": "localization"}), simulator]
 
 
 def gazebo(arguments: Arguments, folder: Path) -> tuple[str, list[Program]]:

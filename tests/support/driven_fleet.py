@@ -49,9 +49,9 @@ def room(width, height):
 
 
 class WatchedFleet:
-    """Records the true poses on /tf of the robots of a fleet file."""
+    """Records the true poses of the robots of a fleet file, from the TF topic `truth`."""
 
-    def __init__(self, ros, fleet_file, namespace=""):
+    def __init__(self, ros, fleet_file, namespace="", truth="/tf"):
         self.ros = ros
         self.client = FleetClient(ros, namespace)
         file = yaml.safe_load(fleet_file.read_text())
@@ -65,7 +65,8 @@ class WatchedFleet:
         self.now = 0.0
         self.poses = {name: [] for name in robots}
         self.on_step = []
-        ros.node.create_subscription(TFMessage, "/tf", self._record, 1000)
+        topic = truth if truth.startswith("/") else prefix + truth
+        ros.node.create_subscription(TFMessage, topic, self._record, 1000)
 
     def _record(self, message):
         if len(message.transforms) != len(self.poses):
@@ -143,6 +144,12 @@ class WatchedFleet:
         self.ros.wait_for(self.factors[name].get_subscription_count, "the simulator")
         self.factors[name].publish(Float64(data=float(factor)))
 
+    def tell(self, topic, message):
+        """Sends one message to the simulator."""
+        publisher = self.ros.publisher(type(message), self.client.prefix + topic)
+        self.ros.wait_for(publisher.get_subscription_count, "the simulator")
+        publisher.publish(message)
+
     def tracks(self):
         return {name: np.array(poses)[:, :2] for name, poses in self.poses.items()}
 
@@ -163,7 +170,7 @@ class DrivenFleet(WatchedFleet):
     """Starts the nodes that `fleet_setup` lists, and can restart each."""
 
     def __init__(self, ros, fleet_file, programs):
-        super().__init__(ros, fleet_file)
+        super().__init__(ros, fleet_file, truth="true_poses")
         self.programs = {
             program.namespace[1:] if program.name == "follower" else program.name: program
             for program in programs
@@ -176,6 +183,13 @@ class DrivenFleet(WatchedFleet):
         for name in names:
             program = self.programs[name]
             self.programs[name] = replace(program, parameters={**program.parameters, **parameters})
+
+    def use_files(self, name, *files):
+        """Sets up a follower by parameter files, as on a real robot."""
+        program = self.programs[name]
+        files = [*program.parameter_files, *map(str, files)]
+        clock = {"use_sim_time": True}
+        self.programs[name] = replace(program, parameter_files=files, parameters=clock)
 
     def start(self, *names):
         """Starts the nodes named, or all of them."""

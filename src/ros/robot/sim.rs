@@ -2,7 +2,7 @@
 
 use super::read_limits;
 use super::sim_robot::{Input, SimRobot};
-use crate::execution::{Body, Delays, Limits, Pose};
+use crate::execution::{Body, Delays, Imperfections, Limits, Pose};
 use crate::formats::gazebo::{Member, roster};
 use crate::formats::read_fleet;
 use crate::ros::convert::stamp;
@@ -17,6 +17,8 @@ use tokio::time::{Instant, timeout_at};
 const STEP: Duration = Duration::from_millis(50);
 /// Real time that the simulation waits for the overdue command of a moving robot.
 const PATIENCE: Duration = Duration::from_secs(2);
+/// Seconds for which a base keeps its last command by default, as many real ones do.
+const COMMAND_PERSISTENCE: f64 = 0.5;
 /// What the simulated drives can do: more than a follower asks for by default.
 const DRIVE: Limits = Limits {
     max_speed: 5.0,
@@ -34,6 +36,7 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
     let lockstep = parameters.flag("lockstep", true)?;
     let delay_seed = parameters.integer("delay_seed", 0)?;
     let delay_until = parameters.positive("delay_until", 60.0)?;
+    let imperfections = read_imperfections(&mut parameters)?;
 
     let (sender, mut inputs) = unbounded_channel();
     let mut robots = Vec::new();
@@ -45,12 +48,18 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
                 seed => Delays::seeded(seed, index, delay_until),
             };
             let body = Body::new(Pose { position: *position, yaw: *yaw }, limits, delays);
-            robots.push(SimRobot::open(&mut node, (index, namespace), body, is_stamped, &sender)?);
+            let mut robot =
+                SimRobot::open(&mut node, (index, namespace), body, is_stamped, &sender)?;
+            robot.set_imperfections(&imperfections, index).map_err(Error::input)?;
+            robots.push(robot);
         }
         node.publisher::<Clock>("/clock", qos::NEWEST)?
     };
     #[cfg(feature = "tf")]
-    let tf = node.lock().publisher("/tf", qos::NEWEST.keep_last(100))?;
+    let (tf, true_poses) = {
+        let (mut node, qos) = (node.lock(), || qos::NEWEST.keep_last(100));
+        (node.publisher("/tf", qos())?, node.publisher("true_poses", qos())?)
+    };
     node.start(parameters)?;
     tracing::info!("simulating {} robots", robots.len());
 
@@ -61,13 +70,13 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
         let began = Instant::now();
         now += STEP;
         for robot in &mut robots {
-            robot.step(STEP);
+            robot.step(STEP, now);
             robot.publish(now);
         }
         #[cfg(feature = "tf")]
-        if tf.has_subscribers() {
-            let transforms = robots.iter().map(|robot| robot.transform(now)).collect();
-            tf.publish(&r2r::tf2_msgs::msg::TFMessage { transforms });
+        {
+            broadcast(&tf, robots.iter().flat_map(SimRobot::localized_transforms));
+            broadcast(&true_poses, robots.iter().map(|robot| robot.true_transform(now)));
         }
         clock.publish(&Clock { clock: stamp(now) });
         tokio::select! {
@@ -84,6 +93,41 @@ fn read_members(parameters: &mut Parameters) -> Result<Vec<Member>> {
     }
     let request = read_fleet(Path::new(&path)).and_then(|fleet| fleet.request());
     roster(&request.map_err(Error::input)?).map_err(Error::input)
+}
+
+/// The parameters have the names of the fields.
+fn read_imperfections(parameters: &mut Parameters) -> Result<Imperfections> {
+    let mut all = Imperfections { command_persistence: COMMAND_PERSISTENCE, ..Default::default() };
+    for (name, value) in [
+        ("position_noise", &mut all.position_noise),
+        ("yaw_noise", &mut all.yaw_noise),
+        ("pose_rate", &mut all.pose_rate),
+        ("pose_latency", &mut all.pose_latency),
+        ("correction_size", &mut all.correction_size),
+        ("jump_size", &mut all.jump_size),
+        ("jump_interval", &mut all.jump_interval),
+        ("jump_duration", &mut all.jump_duration),
+        ("command_lag", &mut all.command_lag),
+        ("wheel_slip", &mut all.wheel_slip),
+        ("command_persistence", &mut all.command_persistence),
+        ("doubling", &mut all.doubling),
+    ] {
+        *value = parameters.number(name, *value)?;
+    }
+    all.seed = parameters.integer("noise_seed", 0)?;
+    all.validate().map_err(Error::input)?;
+    Ok(all)
+}
+
+#[cfg(feature = "tf")]
+fn broadcast(
+    topic: &crate::ros::Publisher<r2r::tf2_msgs::msg::TFMessage>,
+    transforms: impl Iterator<Item = r2r::geometry_msgs::msg::TransformStamped>,
+) {
+    let mut transforms = transforms.peekable();
+    if topic.has_subscribers() && transforms.peek().is_some() {
+        topic.publish(&r2r::tf2_msgs::msg::TFMessage { transforms: transforms.collect() });
+    }
 }
 
 /// Takes commands until `earliest`, and on until `latest` while one is overdue.

@@ -1,19 +1,21 @@
-//! One robot of `sim_node`: its body, its last command and its topics.
+//! One robot of `sim_node`: its body, its localizer and its topics.
 
 use super::cmd_vel::twist;
-use crate::execution::{Body, Pose, Velocity};
-use crate::ros::convert::{header, pose};
+use crate::execution::{Body, Imperfections, Localizer, Pose, Velocity};
+use crate::geometry::Vector;
+use crate::model::InvalidInput;
+use crate::ros::convert::{header, pose, time_after};
 use crate::ros::{Endpoints, Publisher, Result, qos};
 use nalgebra::Rotation2;
-use r2r::geometry_msgs::msg::{Twist, TwistStamped};
+#[cfg(feature = "tf")]
+use r2r::geometry_msgs::msg::{Transform, TransformStamped};
+use r2r::geometry_msgs::msg::{Twist, TwistStamped, Vector3};
 use r2r::nav_msgs::msg::Odometry;
-use r2r::std_msgs::msg::Float64;
+use r2r::std_msgs::msg::{Bool, Float64};
 use std::time::Duration;
 use tokio::sync::mpsc::UnboundedSender;
 
 const MAP_FRAME: &str = "map";
-/// A robot stops when its last command is older than this, as a real base does.
-const COMMAND_TIMEOUT: Duration = Duration::from_millis(500);
 /// The simulation waits for a moving robot whose last command is older than this.
 const COMMAND_DUE: Duration = Duration::from_millis(75);
 
@@ -21,17 +23,24 @@ const COMMAND_DUE: Duration = Duration::from_millis(75);
 pub(super) enum Input {
     Command(Twist),
     SpeedFactor(f64),
+    FreezePose(bool),
+    PoseOffset(Vector),
 }
 
 pub(super) struct SimRobot {
     namespace: String,
     body: Body,
+    localizer: Localizer,
+    /// The poses that the localizer gave in the last step, with their stamps.
+    localized: Vec<(Pose, Duration)>,
     /// The origin of its wheel odometry.
     start: Pose,
-    command: Velocity,
+    /// The command that has come since the last step.
+    command: Option<Velocity>,
     command_age: Duration,
     is_waited_for: bool,
     truth: Publisher<Odometry>,
+    localization: Publisher<Odometry>,
     odometry: Publisher<Odometry>,
 }
 
@@ -54,28 +63,48 @@ impl SimRobot {
         }
         let wrap = move |factor: Float64| (index, Input::SpeedFactor(factor.data));
         node.subscribe(&topic("speed_factor"), qos::NEWEST, inputs, wrap)?;
+        let wrap = move |is_frozen: Bool| (index, Input::FreezePose(is_frozen.data));
+        node.subscribe(&topic("freeze_pose"), qos::NEWEST, inputs, wrap)?;
+        let wrap = move |by: Vector3| (index, Input::PoseOffset(Vector::new(by.x, by.y)));
+        node.subscribe(&topic("pose_offset"), qos::NEWEST, inputs, wrap)?;
         Ok(Self {
             namespace: namespace.to_owned(),
             start: body.pose(),
             body,
-            command: Velocity::default(),
+            localizer: Localizer::default(),
+            localized: Vec::new(),
+            command: None,
             command_age: Duration::ZERO,
             is_waited_for: false,
             truth: node.publisher(&topic("ground_truth"), qos::NEWEST.keep_last(10))?,
+            localization: node.publisher(&topic("localization"), qos::NEWEST.keep_last(10))?,
             odometry: node.publisher(&topic("odom"), qos::NEWEST.keep_last(10))?,
         })
+    }
+
+    /// Gives it the faults of robot number `index`.
+    pub fn set_imperfections(
+        &mut self,
+        all: &Imperfections,
+        index: usize,
+    ) -> std::result::Result<(), InvalidInput> {
+        self.body.set_imperfections(all, index)?;
+        self.localizer.set_imperfections(all, index)
     }
 
     pub fn take(&mut self, input: Input) {
         match input {
             Input::Command(Twist { linear, angular }) if (linear.x + angular.z).is_finite() => {
-                self.command = Velocity { linear: linear.x, angular: angular.z };
-                self.command_age = Duration::ZERO;
-                self.is_waited_for = !self.command.is_zero();
+                let command = Velocity { linear: linear.x, angular: angular.z };
+                (self.command, self.command_age) = (Some(command), Duration::ZERO);
+                self.is_waited_for = !command.is_zero();
             }
             Input::SpeedFactor(factor) if (0.0..=1.0).contains(&factor) => {
                 self.body.set_speed_factor(factor);
             }
+            Input::FreezePose(is_frozen) => self.localizer.set_frozen(is_frozen),
+            Input::PoseOffset(by) if by.norm().is_finite() => self.localizer.set_offset(by),
+            Input::PoseOffset(_) => tracing::warn!("{}: pose_offset is not finite", self.namespace),
             Input::Command(_) => tracing::warn!("{}: ignoring a cmd_vel of NaN", self.namespace),
             Input::SpeedFactor(factor) => {
                 tracing::warn!("{}: speed_factor must be 0 to 1, not {factor}", self.namespace);
@@ -88,18 +117,26 @@ impl SimRobot {
         self.is_waited_for && self.command_age > COMMAND_DUE
     }
 
-    /// Moves on by `dt`. An overdue command is not waited for again.
-    pub fn step(&mut self, dt: Duration) {
+    /// Moves on by `dt`, up to `now`. An overdue command is not waited for again.
+    pub fn step(&mut self, dt: Duration, now: Duration) {
         self.is_waited_for &= !self.is_overdue();
-        let is_fresh = self.command_age < COMMAND_TIMEOUT;
-        self.body.step(if is_fresh { self.command } else { Velocity::default() }, dt.as_secs_f64());
+        match self.command.take() {
+            Some(command) => self.body.step(command, dt.as_secs_f64()),
+            None => self.body.coast(dt.as_secs_f64()),
+        }
         self.command_age += dt;
+        let poses = self.localizer.step(self.body.pose(), now.as_secs_f64());
+        let stamped = |(pose, seconds)| (pose, time_after(Duration::ZERO, seconds));
+        self.localized = poses.into_iter().map(stamped).collect();
     }
 
-    /// Publishes the true pose, and the wheel odometry, which counts from the start.
+    /// Publishes the true pose, the localizer's, and the wheel odometry, which counts from the start.
     pub fn publish(&self, now: Duration) {
         let Pose { position, yaw } = self.body.pose();
         self.truth.publish(&self.odometry_message(MAP_FRAME, self.body.pose(), now));
+        for &(pose, stamp) in &self.localized {
+            self.localization.publish(&self.odometry_message(MAP_FRAME, pose, stamp));
+        }
         if self.odometry.has_subscribers() {
             let moved = Rotation2::new(-self.start.yaw) * (position - self.start.position);
             let (frame, reckoned) =
@@ -108,11 +145,18 @@ impl SimRobot {
         }
     }
 
-    /// The true pose as a transform.
     #[cfg(feature = "tf")]
-    pub fn transform(&self, now: Duration) -> r2r::geometry_msgs::msg::TransformStamped {
-        use r2r::geometry_msgs::msg::{Transform, TransformStamped, Vector3};
-        let Pose { position, yaw } = self.body.pose();
+    pub fn true_transform(&self, now: Duration) -> TransformStamped {
+        self.transform(self.body.pose(), now)
+    }
+
+    #[cfg(feature = "tf")]
+    pub fn localized_transforms(&self) -> impl Iterator<Item = TransformStamped> {
+        self.localized.iter().map(|&(pose, stamp)| self.transform(pose, stamp))
+    }
+
+    #[cfg(feature = "tf")]
+    fn transform(&self, Pose { position, yaw }: Pose, now: Duration) -> TransformStamped {
         let translation = Vector3 { x: position.x, y: position.y, z: 0.0 };
         TransformStamped {
             header: header(MAP_FRAME, now),
