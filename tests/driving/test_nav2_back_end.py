@@ -8,6 +8,8 @@ from driven_fleet import room, simulated
 from fleet_client import seconds
 from follow_path_server import FollowPathServer, place
 
+from aa_sipp_fleet.msg import Report
+
 LONG_LEG = {"a": ((1, 1.5, 0), (11, 1.5))}
 
 
@@ -114,3 +116,25 @@ def test_the_goal_is_cancelled(ros, cause):
     fleet.until_still("a")
     granted_end = place(servers["a"].paths[-1][0].poses[-1])
     assert math.dist(fleet.position("a"), granted_end) > 1 and servers["a"].failures == []
+
+
+@pytest.mark.parametrize("server_is", ["slow", "gone"])
+def test_a_held_robot_is_not_at_rest_until_its_goal_has_ended(ros, server_is):
+    fleet, servers = with_nav2(ros, room(12, 3), LONG_LEG)
+    reports = ros.subscribe(Report, "/fleet_reports")
+    fleet.go()
+    fleet.until(lambda: fleet.position("a")[0] > 2, "a to be under way")
+    servers["a"].is_slow_to_cancel, servers["a"].time_allowance = True, math.inf
+    if server_is == "gone":
+        servers["a"].crash()
+    reports.clear()
+    fleet.slow("a", 0)
+    fleet.client.command("pause")
+    fleet.until_logged("a", "has not confirmed the cancel")
+    fleet.until_still("a")
+    fleet.assert_stays("a")
+    assert reports and not any(report.at_rest for report in reports)
+    servers["a"].is_slow_to_cancel = False
+    if server_is == "gone":
+        FollowPathServer(fleet, "a")
+    fleet.until(lambda: reports[-1].at_rest, "a to report rest")

@@ -5,9 +5,9 @@ import math
 import pytest
 from driven_fleet import room, simulated
 from fleet_client import pose
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped, TwistStamped
-from nav_msgs.msg import Odometry
-from ros_session import BEST_EFFORT, LATCHED
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TwistStamped
+from relays import relay, stamped, transforms
+from ros_session import LATCHED
 from tf2_msgs.msg import TFMessage
 
 from aa_sipp_fleet.msg import RobotState
@@ -18,34 +18,6 @@ START = (1, 1, 0.7)
 @pytest.fixture
 def fleet(ros):
     return simulated(ros, room(8, 4), {"a": (START, (4, 2.5))}, real_time_factor=3)
-
-
-def relay(ros, source, kind, topic, convert):
-    """Republishes the simulator's Odometry as `convert` makes it; `None` is dropped."""
-    publisher = ros.publisher(kind, topic, BEST_EFFORT)
-
-    def forward(odometry):
-        if (message := convert(odometry)) is not None:
-            publisher.publish(message)
-
-    ros.node.create_subscription(Odometry, source, forward, 1)
-
-
-def transforms(*links, stamp=None):
-    """A TFMessage of (parent, child, Pose) links."""
-    message = TFMessage()
-    for parent, child, at in links:
-        link = TransformStamped(child_frame_id=child)
-        link.header.frame_id = parent
-        link.header.stamp = stamp or link.header.stamp
-        link.transform.translation.x, link.transform.translation.y = at.position.x, at.position.y
-        link.transform.rotation = at.orientation
-        message.transforms.append(link)
-    return message
-
-
-def stamped(odometry):
-    return PoseStamped(header=odometry.header, pose=odometry.pose.pose)
 
 
 def drive(fleet):
@@ -184,6 +156,8 @@ def test_a_robot_found_off_its_path_is_replanned_from_there(ros, fleet):
         ("follower_node", {"robot": "a", "radius": -1.0}, "radius"),
         ("follower_node", {"robot": "a", "control_rate": 0}, "control_rate"),
         ("follower_node", {"robot": "a", "max_acceleration": 0}, "max_acceleration"),
+        ("follower_node", {"robot": "a", "marker_x": 50}, "marker_x"),
+        ("follower_node", {"robot": "a", "marker_yaw": 90}, "marker_yaw"),
         ("sim_node", {}, "fleet"),
         ("sim_node", {"fleet": "missing.yaml"}, "missing.yaml"),
     ],

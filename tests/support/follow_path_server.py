@@ -27,6 +27,8 @@ class FollowPathServer:
         self.xy_tolerance, self.yaw_tolerance = xy_tolerance, yaw_tolerance
         self.paths, self.failures = [], []
         self.goal = None
+        self.is_slow_to_cancel = False
+        self.time_allowance = 10
         self._ended = {}
         self._drive = fleet.ros.publisher(Twist, f"/{name}/cmd_vel")
         self._server = ActionServer(
@@ -78,13 +80,13 @@ class FollowPathServer:
             self._anchor = (position, self.fleet.now)
         self._is_there |= math.dist(position, place(last)) <= self.xy_tolerance
         final_turn = math.remainder(yaw_of(last.pose) - yaw, math.tau)
-        if self.goal.is_cancel_requested:
+        if self.goal.is_cancel_requested and not self.is_slow_to_cancel:
             self._finish("canceled")
         elif seconds(last.header.stamp) > self.fleet.now:
             self._finish("abort", "the last pose is stamped in the future")
         elif self._is_there and abs(final_turn) <= self.yaw_tolerance:
             self._finish("succeed")
-        elif self.fleet.now - self._anchor[1] > 10:
+        elif self.fleet.now - self._anchor[1] > self.time_allowance:
             self._finish("abort", "no progress")
         elif math.dist(position, place(self._ahead[0])) > HORIZON:
             self._finish("abort", "no pose near the robot")

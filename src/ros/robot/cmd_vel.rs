@@ -1,13 +1,20 @@
-//! The `cmd_vel` back end: the follower's own tracker drives the robot.
+//! The topic on which the base takes its commands.
 
+use super::settings::Settings;
+use super::status::START_UP;
 use crate::execution::Velocity;
 use crate::ros::convert::header;
-use crate::ros::{Endpoints, Publisher, Result, qos};
+use crate::ros::{Endpoints, Node, Publisher, Result, qos};
 use r2r::geometry_msgs::msg::{Twist, TwistStamped, Vector3};
 use std::time::Duration;
+use tokio::time::Instant;
 
 /// How often a stop is repeated before the topic is left to others, such as a joystick.
 const STOP_REPEATS: u32 = 40;
+/// How often the ROS graph is asked why nobody listens.
+const CHECK_PERIOD: Duration = Duration::from_secs(2);
+const PLAIN: &str = "geometry_msgs/msg/Twist";
+const STAMPED: &str = "geometry_msgs/msg/TwistStamped";
 
 enum Topic {
     Plain(Publisher<Twist>),
@@ -15,20 +22,32 @@ enum Topic {
 }
 
 pub(super) struct CmdVel {
+    name: String,
     topic: Topic,
     base_frame: String,
     /// Stops sent in a row while somebody listened.
     stops_heard: u32,
+    next_check: Instant,
+    /// What was last logged about the lack of a subscriber.
+    complaint: Option<String>,
 }
 
 impl CmdVel {
-    pub fn open(node: &mut Endpoints, is_stamped: bool, base_frame: &str) -> Result<Self> {
-        let topic = if is_stamped {
-            Topic::Stamped(node.publisher("cmd_vel", qos::NEWEST)?)
+    pub fn open(node: &mut Endpoints, settings: &Settings) -> Result<Self> {
+        let (name, base_frame) = (&settings.cmd_vel_topic, &settings.pose.base_frame);
+        let topic = if settings.stamped_cmd_vel {
+            Topic::Stamped(node.publisher(name, qos::NEWEST)?)
         } else {
-            Topic::Plain(node.publisher("cmd_vel", qos::NEWEST)?)
+            Topic::Plain(node.publisher(name, qos::NEWEST)?)
         };
-        Ok(Self { topic, base_frame: base_frame.to_owned(), stops_heard: 0 })
+        Ok(Self {
+            name: name.to_owned(),
+            topic,
+            base_frame: base_frame.to_owned(),
+            stops_heard: 0,
+            next_check: Instant::now() + START_UP,
+            complaint: None,
+        })
     }
 
     /// Sends `velocity`, unless it is a stop that has been heard often enough.
@@ -38,10 +57,7 @@ impl CmdVel {
         } else if self.stops_heard == STOP_REPEATS {
             return;
         } else {
-            self.stops_heard += u32::from(match &self.topic {
-                Topic::Plain(publisher) => publisher.has_subscribers(),
-                Topic::Stamped(publisher) => publisher.has_subscribers(),
-            });
+            self.stops_heard += u32::from(self.is_heard());
         }
         match &self.topic {
             Topic::Plain(publisher) => publisher.publish(&twist(velocity)),
@@ -59,6 +75,56 @@ impl CmdVel {
             tokio::time::sleep(Duration::from_millis(20)).await;
         }
     }
+
+    /// Says so if the commands reach nobody. DDS connects only topics of the same type, and is
+    /// silent about the rest.
+    pub fn check_subscribers(&mut self, node: &Node) {
+        let name = &self.name;
+        if self.is_heard() {
+            self.next_check = Instant::now() + CHECK_PERIOD;
+            if self.complaint.take().is_some() {
+                tracing::info!("{name} has a subscriber now");
+            }
+        } else if self.next_check <= Instant::now() {
+            self.next_check = Instant::now() + CHECK_PERIOD;
+            let is_stamped = matches!(self.topic, Topic::Stamped(_));
+            let (ours, other) = if is_stamped { (STAMPED, PLAIN) } else { (PLAIN, STAMPED) };
+            let advice = if has_both_types(node.lock().raw()).unwrap_or(false) {
+                format!("Another node uses {other} there: set stamped_cmd_vel to {}", !is_stamped)
+            } else {
+                "Check that the base runs, in this namespace and ROS domain".to_owned()
+            };
+            let complaint = format!(
+                "{name} has no subscriber of the type {ours}, so the robot cannot move. {advice}"
+            );
+            if self.complaint.as_ref() != Some(&complaint) {
+                tracing::warn!("{complaint}");
+                self.complaint = Some(complaint);
+            }
+        }
+    }
+
+    fn is_heard(&self) -> bool {
+        match &self.topic {
+            Topic::Plain(publisher) => publisher.has_subscribers(),
+            Topic::Stamped(publisher) => publisher.has_subscribers(),
+        }
+    }
+}
+
+/// Whether `node` publishes on a topic that has both types of command. The topic is found by its
+/// publisher, since it may have been remapped.
+fn has_both_types(node: &r2r::Node) -> r2r::Result<bool> {
+    let (name, namespace) = (node.name()?, node.namespace()?);
+    for (topic, types) in node.get_topic_names_and_types()? {
+        if [PLAIN, STAMPED].iter().all(|kind| types.iter().any(|each| each == kind)) {
+            let publishers = node.get_publishers_info_by_topic(&topic, false)?;
+            if publishers.iter().any(|p| p.node_name == name && p.node_namespace == namespace) {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
 }
 
 /// A velocity as a message.

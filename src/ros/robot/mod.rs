@@ -1,5 +1,7 @@
 //! The nodes on the robots' side: the follower, and the simulator that stands in for robots.
 
+mod back_end;
+mod clock;
 mod cmd_vel;
 pub mod follower;
 #[cfg(feature = "nav2")]
@@ -8,6 +10,7 @@ mod pose_source;
 mod settings;
 pub mod sim;
 mod sim_robot;
+mod status;
 mod transforms;
 
 use super::{Parameters, Result};

@@ -1,15 +1,17 @@
 //! The robot's pose in the map's frame, from a topic or from TF.
 
+use super::clock::{Dating, Moment};
 use super::transforms::Transforms;
 use crate::execution::Pose;
-use crate::geometry::{Vector, heading};
+use crate::geometry::{Vector, heading, turn_between};
 use crate::ros::convert::time_of;
 use crate::ros::{Endpoints, Result, qos};
 use clap::ValueEnum;
-use nalgebra::{Isometry3, Quaternion, UnitQuaternion, Vector3};
+use nalgebra::{Isometry3, Quaternion, Rotation2, UnitQuaternion, Vector3};
 use r2r::geometry_msgs::msg as geometry;
 use r2r::nav_msgs::msg::Odometry;
 use r2r::std_msgs::msg::Header;
+use std::collections::HashMap;
 use tokio::sync::mpsc::UnboundedSender;
 
 /// Where poses come from.
@@ -38,6 +40,8 @@ pub(super) struct PoseSettings {
     pub topic: String,
     pub map_frame: String,
     pub base_frame: String,
+    /// Where the tracked frame is on the robot, seen from its centre with x ahead.
+    pub marker: Pose,
     /// Seconds after which a transform on the way to the map is too old.
     pub transform_timeout: f64,
     /// Seconds that a pose's stamp may be ahead of our clock.
@@ -72,8 +76,10 @@ pub(super) enum NoPose {
 pub(super) struct PoseSource {
     settings: PoseSettings,
     transforms: Transforms,
-    /// The last pose message: its frame, its pose there and its stamp in seconds.
+    /// The last pose message: its frame, its pose there and its time on the control clock.
     newest: Option<(String, Isometry3<f64>, f64)>,
+    /// One for each TF frame, and one with no name for the pose topic.
+    datings: HashMap<Option<String>, Dating>,
 }
 
 impl PoseSource {
@@ -113,18 +119,18 @@ impl PoseSource {
             let wrap = move |message| PoseInput::Transforms { message, is_static };
             node.subscribe(&format!("{root}{topic}"), qos.keep_last(100), inputs, wrap)?;
         }
-        Ok(Self { settings, transforms: Transforms::default(), newest: None })
+        let (transforms, datings) = Default::default();
+        Ok(Self { settings, transforms, newest: None, datings })
     }
 
     /// Takes in a message that came at `now`, which is also the time of one with no stamp.
-    pub fn take(&mut self, input: PoseInput, now: f64) {
-        let seconds = |header: &Header| match time_of(&header.stamp) {
-            stamp if stamp.is_zero() => now,
-            stamp => stamp.as_secs_f64(),
+    pub fn take(&mut self, input: PoseInput, now: Moment) {
+        let mut date = |frame: Option<&String>, header: &Header| {
+            self.datings.entry(frame.cloned()).or_default().date(time_of(&header.stamp), now)
         };
         match input {
             PoseInput::Pose(header, geometry::Pose { position: p, orientation }) => {
-                let (pose, stamp) = (isometry([p.x, p.y, p.z], &orientation), seconds(&header));
+                let (pose, stamp) = (isometry([p.x, p.y, p.z], &orientation), date(None, &header));
                 self.newest = Some((header.frame_id, pose, stamp));
             }
             #[cfg(feature = "tf")]
@@ -134,7 +140,7 @@ impl PoseSource {
                 {
                     let geometry::Vector3 { x, y, z } = transform.translation;
                     let pose = isometry([x, y, z], &transform.rotation);
-                    let stamp = (!is_static).then(|| seconds(header));
+                    let stamp = (!is_static).then(|| date(Some(child_frame_id), header));
                     self.transforms.set(&header.frame_id, child_frame_id, pose, stamp);
                 }
             }
@@ -152,7 +158,8 @@ impl PoseSource {
         &self.settings.map_frame
     }
 
-    /// The newest pose and its stamp. One in another frame is transformed, never misread.
+    /// The newest pose of the robot's centre, and its time on the control clock. One in another
+    /// frame is transformed, never misread.
     pub fn pose(&self, now: f64) -> std::result::Result<(Pose, f64), NoPose> {
         let PoseSettings { kind, topic, map_frame: map, base_frame, .. } = &self.settings;
         let (frame, pose, stamp) = match &self.newest {
@@ -173,7 +180,10 @@ impl PoseSource {
         }
         let in_map = chain.transform * pose;
         let (at, ahead) = (in_map.translation, in_map.rotation * Vector3::x());
-        let pose = Pose::new(at.x, at.y, heading(Vector::new(ahead.x, ahead.y)));
+        let marker = self.settings.marker;
+        let yaw = turn_between(marker.yaw, heading(Vector::new(ahead.x, ahead.y)));
+        let offset = Rotation2::new(yaw) * marker.position.coords;
+        let pose = Pose::new(at.x - offset.x, at.y - offset.y, yaw);
         if pose.is_valid() { Ok((pose, stamp)) } else { Err(NoPose::NotFinite) }
     }
 }

@@ -2,11 +2,13 @@
 
 use super::pose_source::{PoseKind, PoseSettings, TfLayout};
 use super::read_limits;
-use crate::execution::FollowerSettings;
+use crate::execution::{FollowerSettings, Pose};
 use crate::formats::ros_name;
 use crate::ros::protocol::unless_zero;
 use crate::ros::{Parameters, Result};
 use clap::ValueEnum;
+use std::f64::consts::TAU;
+use std::time::Duration;
 
 /// What moves the robot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -17,10 +19,12 @@ pub(super) enum BackEndKind {
 }
 
 /// What the `nav2` back end puts in its goals.
+#[derive(Clone)]
 #[cfg_attr(not(feature = "nav2"), expect(dead_code))]
 pub(super) struct Nav2Settings {
     pub controller_id: String,
     pub goal_checker_id: String,
+    pub progress_checker_id: String,
     /// Metres between two poses of a path.
     pub path_spacing: f64,
 }
@@ -30,9 +34,11 @@ pub(super) struct Settings {
     /// Absolute, with no slash at the end: empty for the root.
     pub planner_namespace: String,
     pub back_end: BackEndKind,
+    pub cmd_vel_topic: String,
     pub stamped_cmd_vel: bool,
-    /// Hertz.
-    pub control_rate: f64,
+    pub control_period: Duration,
+    /// With `use_sim_time`, the real time for which `/clock` may stand still.
+    pub clock_timeout: Option<Duration>,
     pub follower: FollowerSettings,
     pub pose: PoseSettings,
     #[cfg_attr(not(feature = "nav2"), expect(dead_code))]
@@ -56,18 +62,23 @@ impl Settings {
         if !(5.0..=200.0).contains(&control_rate) {
             return Err(parameters.refuse("control_rate", "between 5 and 200"));
         }
+        let clock_timeout = parameters.positive("clock_timeout", 3.0)?;
+        let clock_timeout = Duration::try_from_secs_f64(clock_timeout).unwrap_or(Duration::MAX);
         let follower = read_follower(parameters, back_end)?;
         Ok(Self {
             robot,
             planner_namespace: planner_namespace.trim_end_matches('/').to_owned(),
             back_end,
+            cmd_vel_topic: parameters.text("cmd_vel_topic", "cmd_vel")?.replace("{robot}", &own),
             stamped_cmd_vel: parameters.flag("stamped_cmd_vel", false)?,
-            control_rate,
+            control_period: Duration::from_secs_f64(1.0 / control_rate),
+            clock_timeout: parameters.flag("use_sim_time", false)?.then_some(clock_timeout),
             follower,
             pose: read_pose(parameters, &own, follower.pose_timeout)?,
             nav2: Nav2Settings {
                 controller_id: parameters.text("controller_id", "")?,
                 goal_checker_id: parameters.text("goal_checker_id", "")?,
+                progress_checker_id: parameters.text("progress_checker_id", "")?,
                 path_spacing: parameters.positive("path_spacing", 0.05)?.max(0.005),
             },
         })
@@ -104,7 +115,19 @@ fn read_pose(parameters: &mut Parameters, own: &str, max_lead: f64) -> Result<Po
         topic: parameters.text("pose_topic", default_topic)?.replace("{robot}", own),
         base_frame: parameters.text("base_frame", default_base)?.replace("{robot}", own),
         map_frame: parameters.text("map_frame", "map")?,
+        marker: read_marker(parameters)?,
         transform_timeout: parameters.positive("transform_timeout", 2.0)?,
         max_lead,
     })
+}
+
+/// The limits catch millimetres and degrees.
+fn read_marker(parameters: &mut Parameters) -> Result<Pose> {
+    let mut read = |name, limit: f64, expected| match parameters.number(name, 0.0)? {
+        value if value.abs() <= limit => Ok(value),
+        _ => Err(parameters.refuse(name, expected)),
+    };
+    let metres = "between -2 and 2 metres";
+    let (x, y) = (read("marker_x", 2.0, metres)?, read("marker_y", 2.0, metres)?);
+    Ok(Pose::new(x, y, read("marker_yaw", TAU, "in radians, at most a full turn")?))
 }
