@@ -1,5 +1,4 @@
 # The parameters of planner_node; docs/ros-interface.md describes each.
-# Keep the section /** or use a node's name: other wildcards are not supported.
 /**:
   ros__parameters:
     # For robots whose goal and follower give no value: m, m/s and rad/s.
@@ -26,3 +25,5 @@
     lookahead: 2.0            # s of a robot's route that are granted ahead of it
     report_timeout: 1.0       # s of silence after which a follower is lost
     stall_timeout: 5.0        # s behind a stalled robot before going around it; 0: never
+    warn_after: 15.0          # s without progress after which diagnostics warn
+    error_after: 60.0         # s after which they show an error

@@ -172,6 +172,8 @@ def _planner_and_files(
     namespace, clock = _namespace(arguments), {"use_sim_time": _flag(arguments, "use_sim_time")}
     files = {name: path for name in _PUBLISHED if (path := _file(arguments, name))}
     parameters: dict[str, object] = {**clock}
+    if "fleet" in files:
+        parameters["fleet"] = files["fleet"]
     if "keepout_mask" in files or arguments["keepout_topic"]:
         parameters["wait_for_keepout_mask"] = True
     remaps = [

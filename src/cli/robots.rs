@@ -2,7 +2,7 @@
 
 use super::{Outcome, Verdict, console};
 use crate::formats::gazebo::namespaces;
-use crate::formats::{FormatError, read_fleet};
+use crate::formats::{FormatError, read_roster};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -14,7 +14,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
-    let robots = read_fleet(&args.fleet)?.robots;
+    let robots = read_roster(&args.fleet)?;
     let namespaces = namespaces(robots.iter().map(|robot| robot.name.as_str()))
         .map_err(|clash| FormatError::new(&args.fleet, clash))?;
     let entries = robots.iter().zip(namespaces).map(|(robot, namespace)| {

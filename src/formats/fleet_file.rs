@@ -47,6 +47,16 @@ pub struct FleetRobot {
     pub pinned: bool,
 }
 
+/// Who a robot of a fleet file is, without its errand.
+#[cfg_attr(not(feature = "ros"), expect(dead_code))]
+pub(crate) struct RosterEntry {
+    pub name: String,
+    pub radius: Option<f64>,
+    pub max_speed: Option<f64>,
+    pub max_turn_rate: Option<f64>,
+    pub pinned: bool,
+}
+
 impl FleetFile {
     /// The request for all robots, each of which must have a start, a radius and a speed.
     pub fn request(&self) -> Result<Request, FormatError> {
@@ -72,6 +82,22 @@ impl FleetRobot {
 
 /// Reads a fleet file.
 pub fn read_fleet(path: &Path) -> Result<FleetFile, FormatError> {
+    read(path, None)
+}
+
+/// Reads the robots of a fleet file in which goals may be left out. All that is given is checked.
+pub(crate) fn read_roster(path: &Path) -> Result<Vec<RosterEntry>, FormatError> {
+    let entry = |FleetRobot { name, radius, max_speed, max_turn_rate, pinned, .. }| RosterEntry {
+        name,
+        radius,
+        max_speed,
+        max_turn_rate,
+        pinned,
+    };
+    Ok(read(path, Some(Place::new(0.0, 0.0)))?.robots.into_iter().map(entry).collect())
+}
+
+fn read(path: &Path, default_goal: Option<Place>) -> Result<FleetFile, FormatError> {
     let document = Document::parse(Source::read(path, yaml::MAX_MEGABYTES)?)?;
     let root = document.root();
     if let Some(format) = root.fields_or(&["format"], |_| Ok(()))?.get("format")
@@ -84,7 +110,7 @@ pub fn read_fleet(path: &Path) -> Result<FleetFile, FormatError> {
 
     let mut names = HashSet::new();
     let robots = entries(file.require("robots")?, |_, node| {
-        let robot = read_robot(node, defaults.as_ref())?;
+        let robot = read_robot(node, defaults.as_ref(), default_goal)?;
         if !names.insert(robot.name.clone()) {
             return Err(node.error(format!("robot {:?}: name is used twice", robot.name)));
         }
@@ -115,7 +141,11 @@ fn entries<T>(
     items.enumerate().map(|(index, item)| read(index, &item)).collect()
 }
 
-fn read_robot(node: &Node, defaults: Option<&Fields>) -> Result<FleetRobot, FormatError> {
+fn read_robot(
+    node: &Node,
+    defaults: Option<&Fields>,
+    default_goal: Option<Place>,
+) -> Result<FleetRobot, FormatError> {
     let fields = node.fields(&ROBOT_KEYS)?;
     let name = fields.require("name")?.text()?;
     let named = |mut error: FormatError| {
@@ -129,8 +159,8 @@ fn read_robot(node: &Node, defaults: Option<&Fields>) -> Result<FleetRobot, Form
         BUILD_KEYS.map(|key| holder(key).number(key).map_err(named));
     let pinned = fields.get("pinned").map_or(Ok(false), Node::flag).map_err(named)?;
     let start = fields.get("start").map(read_place).transpose().map_err(named)?;
-    let goal = match start {
-        Some(start) if pinned && fields.get("goal").is_none() => start,
+    let goal = match start.filter(|_| pinned).or(default_goal) {
+        Some(place) if fields.get("goal").is_none() => place,
         _ => fields.require("goal").and_then(read_place).map_err(named)?,
     };
     let (radius, max_speed, max_turn_rate) = (radius?, max_speed?, max_turn_rate?);

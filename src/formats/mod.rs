@@ -17,6 +17,9 @@ mod xml;
 mod yaml;
 
 pub use error::FormatError;
+#[cfg(feature = "ros")]
+pub(crate) use fleet_file::RosterEntry;
+pub(crate) use fleet_file::read_roster;
 pub use fleet_file::{FleetFile, FleetRobot, read_fleet};
 #[cfg(feature = "ros")]
 pub(crate) use map_file::rotation_warning;

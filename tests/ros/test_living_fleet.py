@@ -6,31 +6,14 @@ from fleet_client import goal, pose, yaw_of
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from plan_checks import assert_safe, room, track
-from ros_session import BEST_EFFORT, LATCHED
+from played_follower import StandingRobot
+from ros_session import LATCHED
 from visualization_msgs.msg import Marker, MarkerArray
 
-from aa_sipp_fleet.msg import Grant, Report, RobotPlan, RobotState
+from aa_sipp_fleet.msg import RobotPlan, RobotState
 
 OPEN = room(10, 10)
 ACROSS = goal("a", (1, 5), (9, 5))
-
-
-def stand(ros, name, x, y, frame="map"):
-    """Reports as the follower of a robot that never moves. Returns the grants that it gets."""
-    grants = ros.subscribe(Grant, f"/{name}/grant", BEST_EFFORT)
-    publisher = ros.publisher(Report, "/fleet_reports")
-    report = Report(robot=name, session=1, has_pose=True, pose=pose(x, y), at_rest=True)
-    report.header.frame_id = frame
-
-    def send():
-        report.sequence += 1
-        if grants:
-            report.epoch, report.revision = grants[-1].epoch, grants[-1].revision
-            report.done = len(grants[-1].path) == 1
-        publisher.publish(report)
-
-    ros.node.create_timer(0.05, send)
-    return grants
 
 
 @pytest.fixture
@@ -71,8 +54,8 @@ def test_a_removed_robot_frees_its_place_and_may_return(ros, frozen_planner):
 def test_an_idle_robot_steps_aside_and_returns_unless_it_is_pinned(ros, planner):
     corridor = room(10, 2, (0, 1, 5, 2), (6, 1, 10, 2))
     fleet = planner(corridor, robot_radius=0.4, safety_margin=0.1, report_timeout=3, time_limit=2)
-    stand(ros, "a", 0.5, 0.5)
-    stand(ros, "idle", 4.5, 0.5)
+    StandingRobot(ros, "a", 0.5, 0.5)
+    StandingRobot(ros, "idle", 4.5, 0.5)
     fleet.wait_until(RobotState.IDLE, "a", "idle")
     through = goal("a", None, (9.5, 0.5))
     assert fleet.command("pin", "idle").success
@@ -112,7 +95,7 @@ def test_a_bad_command_says_why(planner):
 
 
 def test_a_robot_joins_by_reporting_and_is_granted_its_way(ros, driven):
-    grants = stand(ros, "a", 1, 5)
+    grants = StandingRobot(ros, "a", 1, 5).grants
     driven.wait_until(RobotState.IDLE, "a")
     plan = driven.plan(goal("a", None, (9, 5)))
     assert plan.solved and track(plan.robots[0].path)[0, 1:].tolist() == [1, 5]
@@ -132,13 +115,13 @@ def test_a_robot_joins_by_reporting_and_is_granted_its_way(ros, driven):
 
 def test_driving_with_no_safety_margin_is_warned_of(ros, planner):
     fleet = planner(OPEN)
-    stand(ros, "a", 1, 5)
+    StandingRobot(ros, "a", 1, 5)
     ros.wait_for(fleet.robots, "the robot to join")
     assert "no safety_margin" in fleet.process.log()
 
 
 def test_a_pose_in_another_frame_is_not_used(ros, driven):
-    stand(ros, "a", 1, 5, frame="a/odom")
+    StandingRobot(ros, "a", 1, 5, frame="a/odom")
     ros.wait_for(lambda: '"a/odom"' in driven.process.log(), "the refusal")
     assert not driven.plan(goal("a", None, (9, 5))).solved
 
@@ -165,3 +148,18 @@ def test_states_diagnostics_and_markers_show_the_fleet(ros, frozen_planner):
     assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
     assert {marker.text for marker in markers if marker.text} == {"a: driving", "astray: failed"}
     assert [marker.points[-1].x for marker in markers if marker.ns == "routes"] == [9]
+
+
+def test_the_latched_paths_are_safe_together_after_robots_have_run_late(ros, driven):
+    paths = ros.subscribe(Path, "/a/timed_path", LATCHED)
+    a, _ = StandingRobot(ros, "a", 1, 5), StandingRobot(ros, "b", 5, 1)
+    driven.wait_until(RobotState.IDLE, "a", "b")
+    [first] = driven.plan(goal("a", None, (9, 5))).robots
+    ros.wait_for(a.may_drive, "a stretch to drive")
+    ros.spin(2)
+    [second] = driven.plan(goal("b", None, (5, 9))).robots
+    due = track(first.path)[-1, 0]
+    ros.wait_for(lambda: paths and track(paths[-1])[-1, 0] > due + 1, "a later timetable")
+    first.path = paths[-1]
+    assert track(first.path)[-1, 1:].tolist() == [9, 5]
+    assert_safe([first, second], OPEN, margin=0.1)

@@ -103,6 +103,7 @@ def test_robots_beyond_max_robot_topics_are_planned_but_get_no_topics(ros, plann
         ("max_speed", float("nan")),
         ("safety_margin", -0.1),
         ("start_delay", -1),
+        ("error_after", 1),
         ("order", "alphabetical"),
         ("threads", 1.5),
         ("occupied_threshold", 0),

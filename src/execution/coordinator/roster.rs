@@ -27,7 +27,7 @@ impl Coordinator {
     /// Puts a robot on the roster, with its limits and its pin.
     ///
     /// Until it is located or removed it may be anywhere, so no other robot is granted anything.
-    /// A robot that has joined already keeps its limits until it has left and returns.
+    /// A robot that has reported or been placed keeps its limits until it has left and returns.
     pub fn expect(&mut self, robot: Robot, pinned: bool, now: f64) -> Result<(), InvalidInput> {
         self.tick(now);
         robot.validate()?;
@@ -40,6 +40,13 @@ impl Coordinator {
         if is_new {
             self.outdate_job();
             self.enrol(robot, State::Unlocated);
+        } else if let Some(&index) = self.indices.get(&robot.name)
+            && !self.routes[index].is_placed()
+            && self.members[index].link.is_none()
+        {
+            self.outdate_job();
+            self.routes.edit(index).reach = robot.radius + self.margin();
+            (self.members[index].robot, self.members[index].pinned) = (robot, pinned);
         }
         Ok(())
     }

@@ -9,6 +9,7 @@ use crate::ros::convert::{header, time_of};
 use crate::ros::{Error, Node, Publisher, Result, msg, qos};
 use r2r::QosProfile;
 use r2r::aa_sipp_fleet::srv::FleetCommand;
+use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 use tokio::time::timeout;
@@ -48,17 +49,16 @@ impl<'a> FleetSender<'a> {
             has_time && state.has_map && (state.has_keepout_mask || !has_mask)
         };
         self.wait_for_state("a planner with a map and a clock", ready).await?;
-        let mut silent: Vec<_> = fleet.robots.iter().filter(|_| driven).map(|r| &r.name).collect();
-        while let Some(&first) = silent.first() {
-            let what = format!("the follower of {first:?}");
-            let state = self.wait_for_state(&what, |state| is_heard(state, first)).await?;
-            silent.retain(|name| !is_heard(&state, name));
+        let mut robots: Vec<_> = fleet.robots.iter().collect();
+        if driven {
+            let removed = self.wait_for_followers(&robots).await?;
+            robots.retain(|robot| !removed.contains(robot.name.as_str()));
         }
         if !fleet.obstacles.is_empty() {
             self.send_obstacles(fleet).await?;
         }
         // Robots that are pinned where they start go first, or the others could move them aside.
-        let (fixed, moving): (Vec<_>, Vec<_>) = fleet.robots.iter().partition(|robot| {
+        let (fixed, moving): (Vec<_>, Vec<_>) = robots.into_iter().partition(|robot| {
             robot.pinned && robot.start.is_some_and(|start| start.position == robot.goal.position)
         });
         for robots in [fixed, moving].into_iter().filter(|robots| !robots.is_empty()) {
@@ -66,6 +66,37 @@ impl<'a> FleetSender<'a> {
             self.pin(&robots).await?;
         }
         Ok(())
+    }
+
+    /// Waits until each robot is heard or an operator has removed it. Returns the removed ones.
+    async fn wait_for_followers<'r>(
+        &mut self,
+        robots: &[&'r FleetRobot],
+    ) -> Result<HashSet<&'r str>> {
+        let mut silent: Vec<_> = robots.iter().map(|robot| robot.name.as_str()).collect();
+        let (mut listed, mut removed) = (HashSet::new(), HashSet::new());
+        while let Some(&first) = silent.first() {
+            let mut sort = |news| {
+                let News::State(state) = news else { return None };
+                let activities: HashMap<_, _> =
+                    state.robots.iter().map(|robot| (&*robot.name, robot.activity)).collect();
+                silent.retain(|&name| match activities.get(name) {
+                    Some(&activity) => {
+                        listed.insert(name);
+                        activity == msg::RobotState::LOST as u8
+                    }
+                    None if listed.contains(name) => {
+                        tracing::warn!("{name:?} has left the fleet, so its goal is not sent");
+                        removed.insert(name);
+                        false
+                    }
+                    None => true,
+                });
+                (silent.first() != Some(&first)).then_some(())
+            };
+            self.wait_for(&format!("the follower of {first:?}"), &mut sort).await?;
+        }
+        Ok(removed)
     }
 
     async fn send_obstacles(&mut self, fleet: &FleetFile) -> Result<()> {
@@ -127,7 +158,11 @@ impl<'a> FleetSender<'a> {
         self.wait_for(what, pick).await
     }
 
-    async fn wait_for<T>(&mut self, what: &str, pick: impl Fn(News) -> Option<T>) -> Result<T> {
+    async fn wait_for<T>(
+        &mut self,
+        what: &str,
+        mut pick: impl FnMut(News) -> Option<T>,
+    ) -> Result<T> {
         let mut since = Instant::now();
         loop {
             if let Ok(news) = timeout(PATIENCE, self.news.recv()).await
@@ -141,8 +176,4 @@ impl<'a> FleetSender<'a> {
             }
         }
     }
-}
-
-fn is_heard(state: &msg::FleetState, name: &str) -> bool {
-    state.robots.iter().any(|r| r.name == name && r.activity != msg::RobotState::LOST as u8)
 }

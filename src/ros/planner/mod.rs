@@ -1,13 +1,17 @@
 //! `planner_node`: the coordinator of `execution`, connected to topics.
 
 mod answers;
+mod clock;
+mod condition;
 mod diagnostics_topics;
 mod display;
 mod inputs;
+mod journal;
 mod maps;
 mod markers;
 mod requests;
 mod robot_topics;
+mod roster;
 mod server;
 mod settings;
 mod status;

@@ -26,17 +26,17 @@ pub fn check_frame(subject: &str, frame: &str, map_frame: &str) -> Result<(), St
 }
 
 /// The goals of a request. `known` gives the values that a robot has when its goal says 0.
-pub fn goals<'a>(
+pub fn goals(
     request: &msg::FleetGoals,
     map_frame: &str,
-    known: impl Fn(&str) -> &'a Robot,
+    known: impl Fn(&str) -> Robot,
 ) -> Result<Vec<Goal>, String> {
     check_frame("the request", &request.header.frame_id, map_frame)?;
     let count = request.robots.len();
     if count > MAX_ROBOTS {
         return Err(format!("the request has {count} robots; the limit is {MAX_ROBOTS}"));
     }
-    request.robots.iter().map(|message| goal(message, known(&message.name))).collect()
+    request.robots.iter().map(|message| goal(message, &known(&message.name))).collect()
 }
 
 fn goal(message: &msg::RobotGoal, known: &Robot) -> Result<Goal, String> {

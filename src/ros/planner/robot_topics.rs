@@ -69,7 +69,7 @@ impl RobotTopics {
         if new.is_empty() {
             return Ok(());
         }
-        self.check_names(&new)?;
+        check_names(self.names(), new.iter().copied())?;
         let room = self.limit.saturating_sub(self.publishers.len());
         if new.len() > room {
             let left_out = new.split_off(room).len();
@@ -89,7 +89,7 @@ impl RobotTopics {
             Some(Publishers { grant: Some(_), .. }) => return Ok(()),
             Some(_) => {}
             None => {
-                self.check_names(&[robot])?;
+                check_names(self.names(), [robot])?;
                 self.open_one(&mut node.lock(), robot).map_err(|error| error.to_string())?;
             }
         }
@@ -124,23 +124,8 @@ impl RobotTopics {
         }
     }
 
-    fn check_names(&self, new: &[&str]) -> Result<(), String> {
-        let mut owners: HashMap<_, _> =
-            self.publishers.keys().map(|robot| (ros_name(robot), robot.as_str())).collect();
-        for &robot in new {
-            let namespace = ros_name(robot);
-            let problem = if namespace.len() > MAX_NAME_LENGTH {
-                format!("is too long for a topic; the limit is {MAX_NAME_LENGTH} characters")
-            } else {
-                match owners.insert(namespace, robot) {
-                    Some(other) if other == robot => "is used twice".to_owned(),
-                    Some(other) => format!("gives the same topics as {other:?}"),
-                    None => continue,
-                }
-            };
-            return Err(format!("robot {robot:?}: name {problem}"));
-        }
-        Ok(())
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.publishers.keys().map(String::as_str)
     }
 
     fn open_one(&mut self, endpoints: &mut Endpoints, robot: &str) -> Result<()> {
@@ -183,6 +168,30 @@ impl RobotTopics {
             probe.into_iter().for_each(|probe| endpoints.close(probe));
         }
     }
+}
+
+/// Refuses the first of the `new` robots that cannot have topics beside the `known` ones.
+pub fn check_names<'a>(
+    known: impl IntoIterator<Item = &'a str>,
+    new: impl IntoIterator<Item = &'a str>,
+) -> Result<(), String> {
+    let mut owners: HashMap<_, _> = known.into_iter().map(|name| (ros_name(name), name)).collect();
+    for robot in new {
+        let namespace = ros_name(robot);
+        let problem = if robot.contains('\0') {
+            "has a NUL, which no ROS message can carry".to_owned()
+        } else if namespace.len() > MAX_NAME_LENGTH {
+            format!("is too long for a topic; the limit is {MAX_NAME_LENGTH} characters")
+        } else {
+            match owners.insert(namespace, robot) {
+                Some(other) if other == robot => "is used twice".to_owned(),
+                Some(other) => format!("gives the same topics as {other:?}"),
+                None => continue,
+            }
+        };
+        return Err(format!("robot {robot:?}: name {problem}"));
+    }
+    Ok(())
 }
 
 fn topic(robot: &str, name: &str) -> String {

@@ -1,5 +1,7 @@
 //! The planner's parameters.
 
+use super::condition::WaitLimits;
+use super::roster::Roster;
 use crate::execution::Settings;
 use crate::map::BlockingRule;
 use crate::model::{Options, Robot};
@@ -9,6 +11,9 @@ use crate::ros::{Error, Parameters, Result};
 /// Everything that the parameters set.
 pub struct NodeSettings {
     pub fleet: Settings,
+    pub roster: Roster,
+    pub wait_limits: WaitLimits,
+    pub use_sim_time: bool,
     pub rule: BlockingRule,
     pub wait_for_keepout_mask: bool,
     pub max_robot_topics: usize,
@@ -26,9 +31,15 @@ impl NodeSettings {
             report_timeout: parameters.positive("report_timeout", default.report_timeout)?,
             stall_timeout: parameters.number("stall_timeout", default.stall_timeout)?,
         };
-        let wait_for_keepout_mask = parameters.flag("wait_for_keepout_mask", false)?;
-        let max_robot_topics = parameters.integer("max_robot_topics", 1000)? as usize;
-        Ok(Self { fleet, rule: read_rule(parameters)?, wait_for_keepout_mask, max_robot_topics })
+        Ok(Self {
+            roster: Roster::read(&parameters.text("fleet", "")?, fleet.default_robot.clone())?,
+            fleet,
+            wait_limits: read_wait_limits(parameters)?,
+            use_sim_time: parameters.flag("use_sim_time", false)?,
+            rule: read_rule(parameters)?,
+            wait_for_keepout_mask: parameters.flag("wait_for_keepout_mask", false)?,
+            max_robot_topics: parameters.integer("max_robot_topics", 1000)? as usize,
+        })
     }
 }
 
@@ -61,6 +72,15 @@ fn read_options(parameters: &mut Parameters, robot_radius: f64) -> Result<Option
         safety_margin: parameters.number("safety_margin", default.safety_margin)?,
         time_margin: parameters.number("time_margin", default.time_margin)?,
     })
+}
+
+fn read_wait_limits(parameters: &mut Parameters) -> Result<WaitLimits> {
+    let warn_after = parameters.positive("warn_after", 15.0)?;
+    let error_after = parameters.positive("error_after", 4.0 * warn_after)?;
+    if error_after < warn_after {
+        return Err(parameters.refuse("error_after", &format!("at least warn_after, {warn_after}")));
+    }
+    Ok(WaitLimits { warn_after, error_after })
 }
 
 fn read_rule(parameters: &mut Parameters) -> Result<BlockingRule> {

@@ -1,42 +1,19 @@
 //! The robots' states and the planner's health, as messages.
 
-use crate::execution::{Activity, RobotState};
+use super::condition::{Condition, Level};
 use crate::ros::convert::{point, pose};
 use crate::ros::msg;
 use r2r::diagnostic_msgs::msg::{DiagnosticStatus, KeyValue};
 use std::collections::BTreeMap;
 
-const OK: u8 = DiagnosticStatus::OK as u8;
-const WARN: u8 = DiagnosticStatus::WARN as u8;
-const ERROR: u8 = DiagnosticStatus::ERROR as u8;
+/// The most unlocated robots that one line names.
+const MOST_NAMES: usize = 10;
 
-/// An activity's constant in `RobotState`, its name and its diagnostic level.
-fn describe(activity: Activity) -> (u8, &'static str, u8) {
-    use msg::RobotState as Code;
-    match activity {
-        Activity::Idle => (Code::IDLE as u8, "idle", OK),
-        Activity::Planning => (Code::PLANNING as u8, "planning", OK),
-        Activity::Driving => (Code::DRIVING as u8, "driving", OK),
-        Activity::Waiting => (Code::WAITING as u8, "waiting", OK),
-        Activity::Paused => (Code::PAUSED as u8, "paused", OK),
-        Activity::Stalled => (Code::STALLED as u8, "stalled", WARN),
-        Activity::Stopping => (Code::STOPPING as u8, "stopping", WARN),
-        Activity::Lost => (Code::LOST as u8, "lost", ERROR),
-        Activity::Arrived => (Code::ARRIVED as u8, "arrived", OK),
-        Activity::Failed => (Code::FAILED as u8, "failed", ERROR),
-    }
-}
-
-/// What a robot is doing, such as `waiting for tb2`.
-pub fn caption(state: &RobotState) -> String {
-    let name = describe(state.activity).1;
-    state.waiting_for.as_ref().map_or(name.to_owned(), |other| format!("{name} for {other}"))
-}
-
-pub fn robot_state(state: &RobotState) -> msg::RobotState {
+pub fn robot_state(robot: &Condition) -> msg::RobotState {
+    let state = &robot.state;
     msg::RobotState {
         name: state.name.clone(),
-        activity: describe(state.activity).0,
+        activity: robot.code(),
         waiting_for: state.waiting_for.clone().unwrap_or_default(),
         detail: state.detail.clone(),
         request_id: state.request_id.clone(),
@@ -65,36 +42,59 @@ impl Problems {
             }
         }
     }
+
+    pub fn remarks(&self) -> impl Iterator<Item = (Level, String)> {
+        self.0.iter().map(|(input, cause)| (Level::Error, format!("refused {input}: {cause}")))
+    }
 }
 
-/// The status of the planner, named `node`, and then that of each robot.
+/// A line that names the robots which have not been located, if there are any.
+pub fn unlocated(robots: &[Condition]) -> Option<String> {
+    let mut names = robots.iter().filter(|robot| robot.is_unlocated()).map(|it| &*it.state.name);
+    let first: Vec<_> = names.by_ref().take(MOST_NAMES).collect();
+    let more = match names.count() {
+        0 => String::new(),
+        count => format!(" and {count} more"),
+    };
+    (!first.is_empty()).then(|| format!("unlocated: {}{more}", first.join(", ")))
+}
+
+/// The status of the planner, which is named `node` and has `remarks`, and then each robot's.
 pub fn diagnostics(
     node: &str,
-    missing: Option<&str>,
-    problems: &Problems,
-    robots: &[RobotState],
+    remarks: &[(Level, String)],
+    robots: &[Condition],
 ) -> Vec<DiagnosticStatus> {
     let value = |key: &str, value: String| KeyValue { key: key.to_owned(), value };
-    let mut remarks: Vec<_> =
-        problems.0.iter().map(|(input, cause)| format!("refused {input}: {cause}")).collect();
-    remarks.extend(missing.map(|what| format!("waiting for {what}")));
+    let texts: Vec<_> = remarks.iter().map(|(_, text)| text.as_str()).collect();
     let planner = DiagnosticStatus {
-        level: if !problems.0.is_empty() { ERROR } else { missing.map_or(OK, |_| WARN) },
+        level: code(remarks.iter().map(|&(level, _)| level).max().unwrap_or(Level::Ok)),
         name: node.to_owned(),
-        message: if remarks.is_empty() { "ready".to_owned() } else { remarks.join("; ") },
+        message: if texts.is_empty() { "ready".to_owned() } else { texts.join("; ") },
         hardware_id: node.to_owned(),
         values: vec![value("robots", robots.len().to_string())],
     };
-    let robots = robots.iter().map(|robot| DiagnosticStatus {
-        level: describe(robot.activity).2,
-        name: format!("{node}: {}", robot.name),
-        message: caption(robot),
-        hardware_id: robot.name.clone(),
+    let robots = robots.iter().map(|robot @ Condition { state, health, .. }| DiagnosticStatus {
+        level: code(robot.level),
+        name: format!("{node}: {}", state.name),
+        message: robot.summary(),
+        hardware_id: state.name.clone(),
         values: vec![
-            value("detail", robot.detail.clone()),
-            value("request", robot.request_id.clone()),
-            value("metres left", format!("{:.2}", robot.remaining)),
+            value("detail", state.detail.clone()),
+            value("request", state.request_id.clone()),
+            value("metres left", format!("{:.2}", state.remaining)),
+            value("whereabouts", robot.whereabouts().to_owned()),
+            value("seconds waited", format!("{:.1}", health.waited)),
+            value("waits for", health.waits_for.join(", ")),
         ],
     });
     std::iter::once(planner).chain(robots).collect()
+}
+
+fn code(level: Level) -> u8 {
+    match level {
+        Level::Ok => DiagnosticStatus::OK as u8,
+        Level::Warn => DiagnosticStatus::WARN as u8,
+        Level::Error => DiagnosticStatus::ERROR as u8,
+    }
 }

@@ -1,28 +1,28 @@
 //! Passes messages to the coordinator, and publishes what it decides.
 
+mod intake;
+
 use super::answers::{Answers, fleet_plan};
+use super::clock::StepWatch;
 use super::display::Display;
-use super::inputs::{self, CommandCall, Input, Sender};
+use super::inputs::{self, Sender};
 use super::maps::Maps;
-use super::requests;
 use super::robot_topics::RobotTopics;
+use super::roster::Roster;
 use super::settings::NodeSettings;
-use crate::execution::{CLOCK_JITTER, Command, Coordinator, Event, Job, Outcome};
+use crate::execution::{CLOCK_RESET, Command, Coordinator, Event, Job, Outcome};
 use crate::fleet;
-use crate::model::{Request, Robot};
-use crate::ros::convert::{header, time_after};
-use crate::ros::protocol::{grant_message, report_of};
+use crate::model::Request;
+use crate::ros::convert::{header, time_after, time_of, timed_path};
+use crate::ros::protocol::grant_message;
 use crate::ros::{Error, Node, Result, msg};
-use r2r::aa_sipp_fleet::srv::FleetCommand;
 use r2r::nav_msgs::msg::Path;
 use r2r::std_msgs::msg::Header;
 use std::collections::VecDeque;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// ROS time between grants.
 const GRANT_PERIOD: Duration = Duration::from_millis(45);
-/// The most requests that wait for the map or the clock.
-const MAX_HELD: usize = 1000;
 
 /// Input that cannot be used until there is a map and a time.
 #[derive(Default)]
@@ -35,7 +35,11 @@ struct Held {
 pub struct Server<'a> {
     node: &'a Node,
     coordinator: Coordinator,
-    default_robot: Robot,
+    roster: Roster,
+    /// Whether the coordinator has the roster, which it gets with its first time.
+    is_enrolled: bool,
+    /// `None` in simulated time, which has no pace of its own.
+    steps: Option<StepWatch>,
     safety_margin: f64,
     maps: Maps,
     answers: Answers,
@@ -49,7 +53,6 @@ pub struct Server<'a> {
 
 impl<'a> Server<'a> {
     pub fn new(node: &'a Node, settings: NodeSettings, inputs: Sender) -> Result<Self> {
-        let default_robot = settings.fleet.default_robot.clone();
         let safety_margin = settings.fleet.options.safety_margin;
         let cell_size = fleet::cell_size(&Request::default(), &settings.fleet.options);
         let coordinator = Coordinator::new(settings.fleet, fastrand::u64(1..))
@@ -59,46 +62,19 @@ impl<'a> Server<'a> {
         Ok(Self {
             node,
             coordinator,
-            default_robot,
+            roster: settings.roster,
+            is_enrolled: false,
+            steps: (!settings.use_sim_time).then(StepWatch::default),
             safety_margin,
             maps: Maps::new(settings.rule, settings.wait_for_keepout_mask),
             answers: Answers::open(&mut endpoints)?,
             robots: RobotTopics::new(inputs, settings.max_robot_topics),
-            display: Display::open(&mut endpoints, cell_size)?,
+            display: Display::open(&mut endpoints, cell_size, settings.wait_limits)?,
             held: Held::default(),
             last_obstacles: Default::default(),
             last_update: Duration::ZERO,
             goal_poses: 0,
         })
-    }
-
-    pub fn take(&mut self, input: Input) {
-        match input {
-            Input::Map(map) => {
-                let has_robots =
-                    !self.coordinator.states(self.last_update.as_secs_f64()).is_empty();
-                self.display.problems.note(inputs::MAP, self.maps.set_map(map, has_robots));
-                if let Err(cause) = self.maps.drop_foreign_mask() {
-                    self.display.problems.note(inputs::KEEPOUT_MASK, Err(cause));
-                }
-            }
-            Input::KeepoutMask(mask) => {
-                self.display.problems.note(inputs::KEEPOUT_MASK, self.maps.set_mask(mask));
-            }
-            Input::Obstacles(obstacles) if obstacles == self.last_obstacles => {}
-            Input::Obstacles(obstacles) => {
-                self.last_obstacles = obstacles.clone();
-                self.held.obstacles = Some(obstacles);
-            }
-            Input::Goals(request) => self.hold(request),
-            Input::GoalPose { robot, topic, goal } => {
-                self.goal_poses += 1;
-                self.robots.note_goal(self.node, &robot, topic);
-                self.hold(requests::from_pose(robot, topic, goal, self.goal_poses));
-            }
-            Input::Report(report) => self.report(report),
-            Input::Command(call) => self.serve(call),
-        }
     }
 
     pub fn commit(&mut self, outcome: Outcome) {
@@ -114,7 +90,8 @@ impl<'a> Server<'a> {
     }
 
     pub fn show(&mut self) {
-        self.display.show(self.node, &self.coordinator, &self.maps, self.node.now());
+        let now = self.now();
+        self.display.show(self.node, &self.coordinator, &self.maps, now);
         if self.answers.owed().is_none() {
             self.robots.sweep(self.node, |name| self.coordinator.robot(name).is_some());
         }
@@ -137,9 +114,29 @@ impl<'a> Server<'a> {
         }
     }
 
+    /// The ROS time. Every time that the coordinator is given is read here.
+    fn now(&mut self) -> Option<Duration> {
+        let (before, now, after) = (Instant::now(), self.node.now()?, Instant::now());
+        if let Some(seconds) = self.steps.as_mut().and_then(|it| it.step(now, [before, after])) {
+            tracing::warn!("the system clock was stepped by {seconds:+.3} s");
+            // Robots that follow timed paths go by the clock, so for them the step is real.
+            if self.coordinator.is_driving() {
+                self.coordinator.clock_stepped(seconds);
+                self.display.clock_stepped(seconds);
+                self.last_update = time_after(self.last_update, seconds);
+            }
+        }
+        if !std::mem::replace(&mut self.is_enrolled, true) {
+            let enrolled = self.roster.enrol(&mut self.coordinator, now.as_secs_f64());
+            let opened = self.robots.open(self.node, self.roster.names());
+            self.display.problems.note("the roster", enrolled.and(opened));
+        }
+        Some(now)
+    }
+
     /// Hands the coordinator what was held back, and returns the time, if it has all it needs.
     fn catch_up(&mut self) -> Option<Duration> {
-        let now = self.node.now()?;
+        let now = self.now()?;
         if now < self.last_update || now >= self.last_update + GRANT_PERIOD {
             self.update(now);
         }
@@ -165,11 +162,11 @@ impl<'a> Server<'a> {
             }
         }
         // Opening topics for many new robots takes a while.
-        self.node.now()
+        self.now()
     }
 
     fn update(&mut self, now: Duration) {
-        if now.as_secs_f64() < self.last_update.as_secs_f64() - CLOCK_JITTER {
+        if now.as_secs_f64() < self.last_update.as_secs_f64() - CLOCK_RESET {
             tracing::warn!("the clock jumped back: all plans and moving obstacles are void");
             self.last_obstacles = Default::default();
             self.display.set_obstacles(Vec::new(), now);
@@ -178,82 +175,22 @@ impl<'a> Server<'a> {
         for grant in self.coordinator.update(now.as_secs_f64()) {
             self.robots.publish_grant(&grant_message(&grant, self.header(now)));
         }
+        // A stop lasts at least from one grant to the next, so none escapes the log.
+        if self.coordinator.is_driving() {
+            self.display.watch(&self.coordinator, now);
+        }
         self.publish_events();
     }
 
-    fn hold(&mut self, request: msg::FleetGoals) {
-        tracing::info!("request {:?} received", request.request_id);
-        self.answers.owe(&request.request_id);
-        if let Some(missing) = self.maps.missing_at(self.node.now()) {
-            tracing::warn!("request {:?} waits for {missing}", request.request_id);
-            if self.held.requests.len() >= MAX_HELD {
-                let cause = format!("{MAX_HELD} requests are already waiting for {missing}");
-                return self.refuse(request.request_id, &cause);
+    fn publish_events(&mut self) {
+        // Before the answer, so that whoever acts on that finds paths which are safe together.
+        if let Some((start, plan)) = self.coordinator.retimed() {
+            let header = self.header(time_after(Duration::ZERO, start));
+            for entry in &plan.robots {
+                let path = timed_path(&entry.trajectory, time_of(&header.stamp), &header);
+                self.robots.publish_path(&entry.robot.name, &path);
             }
         }
-        self.held.requests.push_back(request);
-    }
-
-    fn request(&mut self, request: &msg::FleetGoals, now: Duration) -> Result<(), String> {
-        let known = |name: &str| self.coordinator.robot(name).unwrap_or(&self.default_robot);
-        let goals = requests::goals(request, self.maps.frame().unwrap_or_default(), known)?;
-        self.robots.open(self.node, goals.iter().map(|goal| goal.robot.name.as_str()))?;
-        self.coordinator.request(request.request_id.clone(), goals, now.as_secs_f64());
-        Ok(())
-    }
-
-    fn set_obstacles(
-        &mut self,
-        message: &msg::MovingObstacles,
-        now: Duration,
-    ) -> Result<(), String> {
-        let obstacles = requests::obstacles(message, self.maps.frame().unwrap_or_default(), now)?;
-        let seconds = now.as_secs_f64();
-        let taken = self.coordinator.set_obstacles(obstacles.clone(), seconds, seconds);
-        taken.map_err(|invalid| invalid.to_string())?;
-        self.display.set_obstacles(obstacles, now);
-        Ok(())
-    }
-
-    fn report(&mut self, mut report: msg::Report) {
-        let Some(now) = self.node.now() else { return };
-        let mut result = self.maps.frame().map_or(Ok(()), |frame| {
-            requests::check_frame("its pose", &report.header.frame_id, frame)
-        });
-        report.has_pose &= result.is_ok();
-        let (report, was_driving) = (report_of(report), self.coordinator.is_driving());
-        self.coordinator.report(&report, now.as_secs_f64());
-        if self.coordinator.is_driving() && !was_driving && self.safety_margin == 0.0 {
-            tracing::warn!(
-                "robots are driven with no safety_margin: any tracking error risks contact"
-            );
-        }
-        if self.coordinator.robot(&report.robot).is_some() {
-            result = result.and(self.robots.open_for_follower(self.node, &report.robot));
-        }
-        self.display.problems.note(&format!("the report of {:?}", report.robot), result);
-    }
-
-    fn serve(&mut self, call: CommandCall) {
-        let result = self.command(&call.message);
-        let (success, message) = (result.is_ok(), result.err().unwrap_or_default());
-        if let Err(error) = call.respond(FleetCommand::Response { success, message }) {
-            tracing::error!("cannot respond on fleet_command: {error}");
-        }
-    }
-
-    fn command(&mut self, request: &FleetCommand::Request) -> Result<(), String> {
-        let command = requests::command(&request.command)?;
-        let now = self.catch_up().ok_or_else(|| {
-            format!("the planner waits for {}", self.maps.missing_at(None).unwrap_or_default())
-        })?;
-        let done = self.coordinator.command(command, &request.robots, now.as_secs_f64());
-        done.map_err(|unknown| unknown.to_string())?;
-        tracing::info!("{} {:?}", request.command, request.robots);
-        Ok(())
-    }
-
-    fn publish_events(&mut self) {
         for event in self.coordinator.events() {
             match event {
                 Event::Planned { request_id, start, plan } => {
