@@ -86,11 +86,12 @@ class Process:
 class Session:
     """An rclpy node and child processes, alone in a DDS domain that stays on this machine.
 
-    Callbacks run only inside `wait_for` and `spin`.
+    Callbacks run only inside `wait_for` and `spin`. A caller that has made a network namespace
+    with no way out says so with `has_own_network`, and may then let DDS use all of it.
     """
 
-    def __init__(self, folder: Path) -> None:
-        if os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE") != "LOCALHOST":
+    def __init__(self, folder: Path, *, has_own_network: bool = False) -> None:
+        if os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE") != "LOCALHOST" and not has_own_network:
             raise SessionError("run this through scripts/with-ros, which keeps DDS on this machine")
         self.folder = folder
         self.processes: list[Process] = []
