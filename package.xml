@@ -36,11 +36,9 @@
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>ros2launch</exec_depend>
-  <!-- For gazebo.launch.py only. -->
-  <exec_depend>ros_gz_bridge</exec_depend>
-  <exec_depend>ros_gz_sim</exec_depend>
-  <exec_depend>rviz2</exec_depend>
   <exec_depend>rosidl_default_runtime</exec_depend>
+  <!-- Simulators and viewers are left out, because a robot that runs a follower needs none.
+       A launch file that lacks one says what to install. -->
 
   <test_depend>python3-numpy</test_depend>
   <test_depend>python3-pytest</test_depend>

@@ -4,14 +4,16 @@ Nothing here needs the `launch` package, so it is tested wherever the nodes run.
 """
 
 import json
+import math
 import re
-import shlex
 import subprocess
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from xml.etree import ElementTree
 
 from ament_index_python import get_package_prefix, get_package_share_path
+from fleet_values import Arguments, SetupError, read_file, read_flag, read_log_levels, read_number
 
 PACKAGE = "aa_sipp_fleet"
 CONFIG = get_package_share_path(PACKAGE) / "config"
@@ -21,15 +23,20 @@ SCENARIOS = {"lab": (CONFIG / "lab" / "map.yaml", CONFIG / "lab" / "fleet.yaml")
 }
 
 # Each launch argument's default and description.
+_TOOLS = {
+    "rviz": ("false", "Start RViz: true, false, or auto for wherever it can run"),
+    "log_level": ("", "As ROS's --log-level: warn, or tb1.follower:=debug, or several with commas"),
+}
 _COMMON = {
     "params_file": ("", "Parameters for any of the nodes, laid over config/driving.yaml"),
     "keepout_mask": ("", "A keep-out mask in map_server's format"),
     "send_goals": ("true", "Send the fleet file's goals once every robot has a pose"),
-}
+} | _TOOLS
 _SIMULATED = {
     "scenario": ("lab", f"A shipped map and fleet: {', '.join(SCENARIOS)}"),
     "map": ("", "A map file to use instead of the scenario's"),
     "fleet": ("", "A fleet file to use instead of the scenario's"),
+    "real_time_factor": ("1.0", "Simulated seconds in a real second, at most"),
 } | _COMMON
 _TOPICS = {
     "map_topic": ("", "Take the map from this topic, such as /tb1/map of a running Nav2"),
@@ -52,15 +59,32 @@ PLANNER_ARGUMENTS = {
     "fleet": ("", "A fleet file: the planner's roster, and goals to send once"),
     "send_goals": ("true", "Send the fleet file's goals"),
     "wait_for_followers": ("false", "Send the fleet's goals once all its robots have reported"),
-} | _TOPICS
+    **_TOPICS,
+} | _TOOLS
+# These are parameters of sim_node. One that is not given is left to params_file.
+_IMPERFECTIONS = {
+    "position_noise": "The standard deviation of a pose's position, in metres",
+    "yaw_noise": "The standard deviation of a pose's heading, in radians",
+    "pose_rate": "Poses in a second",
+    "pose_latency": "Seconds from a pose's stamp to its arrival",
+    "correction_size": "Metres that a pose drifts before it is put right",
+    "jump_size": "Metres by which a pose jumps now and then",
+    "jump_interval": "Mean seconds between two jumps",
+    "jump_duration": "Seconds that a jump lasts",
+    "doubling": "The chance that a pose is published twice",
+    "command_lag": "Seconds until a command reaches the wheels",
+    "wheel_slip": "The largest share of its speed that a wheel loses",
+    "command_persistence": "Seconds for which a base keeps its last command",
+    "noise_seed": "Seeds the noise, the jumps and the slip",
+}
 SIM_ARGUMENTS = _SIMULATED | {
     "namespace": FLEET_ARGUMENTS["namespace"],
-    "real_time_factor": ("1.0", "Simulated seconds in a real second, at most"),
     "delay_seed": ("0", "Seeds random slowdowns and stalls; 0 for none"),
+    **{name: ("", description) for name, description in _IMPERFECTIONS.items()},
 }
 GAZEBO_ARGUMENTS = _SIMULATED | {
     "headless": ("false", "Run Gazebo without its window"),
-    "rviz": ("true", "Start RViz"),
+    "rviz": ("auto", _TOOLS["rviz"][1]),
     "world_options": ("", "More options for aa-sipp world, such as --unknown-is-free"),
 }
 
@@ -77,12 +101,6 @@ _SIMULATED_FOLLOWER = {
 
 _PUBLISHED = ("map", "keepout_mask", "fleet")
 
-Arguments = Mapping[str, str]
-
-
-class SetupError(Exception):
-    """A launch argument, or a file that one names, cannot be used."""
-
 
 @dataclass(frozen=True)
 class Program:
@@ -95,6 +113,7 @@ class Program:
     parameters: Mapping[str, object] = field(default_factory=dict)
     arguments: list[str] = field(default_factory=list)
     package: str = PACKAGE
+    """Empty for a command on the PATH, which is no node and takes only `arguments`."""
     respawn: bool = False
     """Start it again if it dies."""
     required: bool = False
@@ -104,22 +123,24 @@ class Program:
 def planner(arguments: Arguments) -> list[Program]:
     """The planner and, if any file is to be published, the publisher of the files."""
     # With no file at all, the fleet would be left without its safety margin.
-    parameter_file = _file(arguments, "params_file")
+    parameter_file = read_file(arguments, "params_file")
     if not parameter_file:
         raise SetupError("params_file:= is not a file")
-    return _planner_and_files(arguments, [parameter_file], _flag(arguments, "wait_for_followers"))
+    return _planner_and_files(
+        arguments, [parameter_file], read_flag(arguments, "wait_for_followers")
+    )
 
 
 def fleet(arguments: Arguments, follower_overrides: Mapping[str, object] = {}) -> list[Program]:
     """The planner, the publisher of the files, and a follower for each robot."""
-    fleet_file = _file(arguments, "fleet")
+    fleet_file = read_file(arguments, "fleet")
     if not fleet_file:
         raise SetupError("fleet:=FILE is needed: it names the robots")
     robots = json.loads(_aa_sipp("robots", "--fleet", fleet_file))
     namespace, files = _namespace(arguments), _parameter_files(arguments)
-    clock = {"use_sim_time": _flag(arguments, "use_sim_time")}
+    clock = {"use_sim_time": read_flag(arguments, "use_sim_time")}
     programs = _planner_and_files(arguments, files, wait_for_followers=True)
-    for robot in robots if _flag(arguments, "followers") else []:
+    for robot in robots if read_flag(arguments, "followers") else []:
         # Quoted here because ROS reads a name such as N or 1e3 as a boolean or a number.
         name = json.dumps(robot["name"], ensure_ascii=False)
         size = {"radius": robot["radius"]} if robot["radius"] else {}
@@ -140,37 +161,70 @@ def sim(arguments: Arguments) -> list[Program]:
     """The fleet on the kinematic simulator."""
     arguments = _simulated(arguments)
     parameters = {
-        "fleet": _file(arguments, "fleet"),
-        "real_time_factor": _number(arguments, "real_time_factor", float),
-        "delay_seed": _number(arguments, "delay_seed", int),
+        "fleet": read_file(arguments, "fleet"),
+        "real_time_factor": read_number(arguments, "real_time_factor"),
+        "delay_seed": read_number(arguments, "delay_seed", int),
         "stamped_cmd_vel": False,
     }
+    for name in filter(arguments.get, _IMPERFECTIONS):
+        parameters[name] = read_number(arguments, name, int if name == "noise_seed" else float)
     namespace, files = _namespace(arguments), _parameter_files(arguments)
     simulator = Program("sim_node", "sim", namespace, files, parameters, required=True)
     return [*fleet(arguments, _SIMULATED_FOLLOWER | {"pose_topic": "localization"}), simulator]
 
 
-def gazebo(arguments: Arguments, folder: Path) -> tuple[str, list[Program]]:
-    """Writes the world into `folder`. Returns the arguments of `gz sim`, and the nodes."""
+def gazebo(arguments: Arguments, folder: Path) -> list[Program]:
+    """The fleet in Gazebo Harmonic. Writes the world into `folder`."""
     arguments = _simulated(arguments)
-    programs = fleet(arguments, _SIMULATED_FOLLOWER)
-    files = ["--map", _file(arguments, "map"), "--fleet", _file(arguments, "fleet")]
+    programs, fleet_file = fleet(arguments, _SIMULATED_FOLLOWER), read_file(arguments, "fleet")
+    files = ["--map", read_file(arguments, "map"), "--fleet", fleet_file]
     _aa_sipp("world", *files, "--output", str(folder), *arguments["world_options"].split())
+    watched = {"fleet": fleet_file, "use_sim_time": True}
     config = {"config_file": str(folder / "bridge.yaml")}
-    programs.append(Program("parameter_bridge", "bridge", "/", [], config, package="ros_gz_bridge"))
-    if _flag(arguments, "rviz"):
-        view = ["-d", str(folder / "fleet.rviz")]
-        programs.append(Program("rviz2", "rviz", "/", [], {"use_sim_time": True}, view, "rviz2"))
-    server_only = ["-s"] if _flag(arguments, "headless") else []
-    # ros_gz_sim hands these to a shell.
-    return shlex.join(["-r", *server_only, str(folder / "world.sdf")]), programs
+    programs += [
+        Program("watchdog_node", "watchdog", "/", _parameter_files(arguments), watched),
+        Program("parameter_bridge", "bridge", parameters=config, package="ros_gz_bridge"),
+    ]
+    # Asked for both at once, `gz sim` forks them, and they can outlive it.
+    commands = {"gazebo": _server_options(arguments, folder / "world.sdf")}
+    if not read_flag(arguments, "headless"):
+        commands["gazebo_window"] = ["-g"]
+    for name, options in commands.items():
+        programs.append(Program("gz", name, arguments=["sim", *options], package=""))
+    return [replace(program, required=not program.respawn) for program in programs]
+
+
+def rviz(arguments: Arguments, planner: Program, folder: Path) -> Program:
+    """RViz beside `planner`, with its topics and its clock. Writes the view into `folder`."""
+    arguments = _simulated(arguments) if "scenario" in arguments else arguments
+    view = str(folder / "launch.rviz")
+    given = {name: path for name in ("map", "fleet") if (path := read_file(arguments, name))}
+    _aa_sipp("rviz", *(f"--{name}={path}" for name, path in given.items()), "--output", view)
+    clock = {"use_sim_time": planner.parameters["use_sim_time"]}
+    words = ["-d", view, *planner.arguments]
+    return Program("rviz2", "rviz", planner.namespace, [], clock, words, package="rviz2")
+
+
+def with_log_levels(arguments: Arguments, programs: list[Program]) -> list[Program]:
+    """The same programs, with `log_level` passed to each node."""
+    levels = [w for rule in read_log_levels(arguments, "log_level") for w in ("--log-level", rule)]
+    words = ["--ros-args", *levels, "--"] if levels else []
+    return [replace(p, arguments=[*p.arguments, *words]) if p.package else p for p in programs]
+
+
+def _server_options(arguments: Arguments, world: Path) -> list[str]:
+    factor = read_number(arguments, "real_time_factor")
+    if not 0.01 <= factor < math.inf:
+        raise SetupError(f"real_time_factor:={arguments['real_time_factor']} must be 0.01 or more")
+    step = float(ElementTree.parse(world).findtext("world/physics/max_step_size", ""))
+    return ["-s", "-r", "-z", f"{factor / step:g}", str(world)]
 
 
 def _planner_and_files(
     arguments: Arguments, parameter_files: list[str], wait_for_followers: bool
 ) -> list[Program]:
-    namespace, clock = _namespace(arguments), {"use_sim_time": _flag(arguments, "use_sim_time")}
-    files = {name: path for name in _PUBLISHED if (path := _file(arguments, name))}
+    namespace, clock = _namespace(arguments), {"use_sim_time": read_flag(arguments, "use_sim_time")}
+    files = {name: path for name in _PUBLISHED if (path := read_file(arguments, name))}
     parameters: dict[str, object] = {**clock}
     if "fleet" in files:
         parameters["fleet"] = files["fleet"]
@@ -185,7 +239,7 @@ def _planner_and_files(
             "planner_node", "planner", namespace, parameter_files, parameters, remaps, required=True
         )
     ]
-    if not _flag(arguments, "send_goals"):
+    if not read_flag(arguments, "send_goals"):
         files.pop("fleet", None)
     if files:
         parameters = {**files, **clock, "wait_for_followers": wait_for_followers}
@@ -237,30 +291,5 @@ def _namespace(arguments: Arguments) -> str:
 
 def _parameter_files(arguments: Arguments) -> list[str]:
     return [
-        path for path in (str(CONFIG / "driving.yaml"), _file(arguments, "params_file")) if path
+        path for path in (str(CONFIG / "driving.yaml"), read_file(arguments, "params_file")) if path
     ]
-
-
-def _file(arguments: Arguments, name: str) -> str:
-    """An absolute path, or "" for none. The shell leaves the ~ of `map:=~/lab.yaml` alone."""
-    if not arguments[name]:
-        return ""
-    path = Path(arguments[name]).expanduser().absolute()
-    if not path.is_file():
-        raise SetupError(f"{name}:={arguments[name]} is not a file")
-    return str(path)
-
-
-def _flag(arguments: Arguments, name: str) -> bool:
-    text = arguments[name].lower()
-    if text not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
-        raise SetupError(f"{name}:={arguments[name]} must be true or false")
-    return text in ("true", "yes", "on", "1")
-
-
-def _number(arguments: Arguments, name: str, kind: type[float] | type[int]) -> float:
-    try:
-        return kind(arguments[name])
-    except ValueError:
-        expected = "a whole number" if kind is int else "a number"
-        raise SetupError(f"{name}:={arguments[name]} must be {expected}") from None

@@ -4,18 +4,19 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from launch import Action, LaunchDescription
+from launch import LaunchDescription
 
 sys.path.insert(0, str(Path(__file__).parent))
 
-from fleet_actions import describe, nodes
-from fleet_setup import PLANNER_ARGUMENTS, Arguments, planner
+from fleet_actions import describe
+from fleet_setup import PLANNER_ARGUMENTS, Program, planner
+from fleet_values import Arguments
 
 
-def start(arguments: Arguments) -> list[Action]:
+def start(arguments: Arguments, _: Path) -> list[Program]:
     # The namespace stays relative, so that a launch file which includes this one can push its own.
     namespace = arguments["namespace"]
-    return nodes(replace(node, name="", namespace=namespace) for node in planner(arguments))
+    return [replace(node, name="", namespace=namespace) for node in planner(arguments)]
 
 
 def generate_launch_description() -> LaunchDescription:

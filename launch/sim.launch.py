@@ -7,9 +7,9 @@ from launch import LaunchDescription
 
 sys.path.insert(0, str(Path(__file__).parent))
 
-from fleet_actions import describe, nodes
+from fleet_actions import describe
 from fleet_setup import SIM_ARGUMENTS, sim
 
 
 def generate_launch_description() -> LaunchDescription:
-    return describe(SIM_ARGUMENTS, lambda arguments: nodes(sim(arguments)))
+    return describe(SIM_ARGUMENTS, lambda arguments, _: sim(arguments), is_simulated=True)

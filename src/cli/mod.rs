@@ -8,6 +8,7 @@ mod pinned;
 mod plan;
 mod render;
 mod robots;
+mod rviz;
 mod simulate;
 mod table;
 mod verify;
@@ -31,6 +32,8 @@ enum Command {
     Render(render::Args),
     /// Make a Gazebo world, with its bridge and RViz configuration
     World(world::Args),
+    /// Make an RViz configuration for a map and a fleet
+    Rviz(rviz::Args),
     /// List a fleet file's robots and their ROS namespaces as JSON
     Robots(robots::Args),
     /// Drive a plan with simulated robots, on time or late
@@ -67,6 +70,7 @@ pub fn main() -> ExitCode {
         Command::Verify(args) => verify::run(&args),
         Command::Render(args) => render::run(&args),
         Command::World(args) => world::run(&args),
+        Command::Rviz(args) => rviz::run(&args),
         Command::Robots(args) => robots::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Bench(args) => bench::run(&args),

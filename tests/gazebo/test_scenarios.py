@@ -1,39 +1,20 @@
 """The shipped scenarios in Gazebo's physics, judged on its true poses."""
 
 import math
+import os
+import signal
 
 import pytest
-from driven_fleet import MARGIN
-
-
-@pytest.fixture
-def judge(request, capsys):
-    """Waits for every robot to arrive, prints the run's figures and checks them."""
-
-    def finish(fleet):
-        fleet.until_arrived(within=400)
-        (robots, walls), error = fleet.clearances(), fleet.tracking_error()
-        with capsys.disabled():
-            print(
-                f"\n{request.node.name}: least clearance {robots:.3f} m between robots and"
-                f" {walls:.3f} m to walls, worst tracking error {error:.3f} m"
-            )
-        assert robots > 0 and walls > 0
-        assert error < MARGIN
-
-    return finish
+from driven_fleet import room, write_files
 
 
 @pytest.mark.parametrize("scenario", ["door", "room", "warehouse", "lab"])
 def test_scenario(in_gazebo, judge, scenario):
-    fleet = in_gazebo(scenario=scenario)
-    fleet.start()
-    judge(fleet)
+    judge(in_gazebo(scenario=scenario))
 
 
 def test_a_robot_held_for_ten_seconds_on_a_crossing(in_gazebo, judge):
     fleet = in_gazebo(scenario="room")
-    fleet.start()
 
     def in_the_middle():
         return [name for name in fleet.poses if math.hypot(*fleet.position(name)) < 0.6]
@@ -49,3 +30,22 @@ def test_a_robot_held_for_ten_seconds_on_a_crossing(in_gazebo, judge):
     assert held in waited_for, "the robot was held in nobody's way"
     fleet.slow(held, 1)
     judge(fleet)
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "frozen"])
+def test_the_robot_of_a_dead_follower_stops(ros, in_gazebo, how):
+    """At 0.5 m/s, the watchdog's 0.25 s and the braking come to 0.19 m."""
+    fleet = in_gazebo(**write_files(ros.folder, room(8, 2), {"a": ((0.5, 1, 0), (7.5, 1))}))
+    fleet.until(lambda: fleet.position("a")[0] > 1.5, "a to reach full speed")
+    pid = fleet.follower_pid("a")
+    os.kill(pid, how)
+    try:
+        fleet.run_for(0.05)
+        before = fleet.position("a")
+        fleet.until(lambda: fleet.is_still("a", samples=5), "a to stand", within=2)
+        assert math.dist(fleet.position("a"), before) < 0.3
+    finally:
+        if how == signal.SIGSTOP:
+            os.kill(pid, signal.SIGCONT)
+    if how == signal.SIGSTOP or hasattr(fleet, "launch"):
+        fleet.until_arrived()

@@ -8,30 +8,31 @@ import pytest
 from driven_fleet import RADIUS, arguments, room, write_files
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
+from simulators import SCRIPTS
 
 ODD_NAMES = ["</model>", "a: b", "\"&'", "world", "__x__", "map-walls", "a::b", "7", "a/b", "é"]
 
 
-def validate(scripts, folder, **given):
+def validate(folder, **given):
     fleet_setup.gazebo(arguments(fleet_setup.GAZEBO_ARGUMENTS, **given), folder)
-    return subprocess.run([scripts / "validate", folder / "world.sdf"]).returncode
+    return subprocess.run([SCRIPTS / "validate", folder / "world.sdf"]).returncode
 
 
 @pytest.mark.parametrize("scenario", fleet_setup.SCENARIOS)
-def test_a_scenario_is_valid_sdf(scripts, tmp_path, scenario):
-    assert validate(scripts, tmp_path, scenario=scenario) == 0
+def test_a_scenario_is_valid_sdf(tmp_path, scenario):
+    assert validate(tmp_path, scenario=scenario) == 0
 
 
-def test_odd_names_are_valid_sdf(scripts, tmp_path):
+def test_odd_names_are_valid_sdf(tmp_path):
     errands = {name: ((i + 0.5, 0.5), (i + 0.5, 1.5)) for i, name in enumerate(ODD_NAMES)}
-    assert validate(scripts, tmp_path, **write_files(tmp_path, room(10, 2), errands)) == 0
+    assert validate(tmp_path, **write_files(tmp_path, room(10, 2), errands)) == 0
 
 
-def test_the_validator_can_fail(scripts, tmp_path):
-    assert validate(scripts, tmp_path, scenario="door") == 0
+def test_the_validator_can_fail(tmp_path):
+    assert validate(tmp_path, scenario="door") == 0
     world = tmp_path / "world.sdf"
     world.write_text(world.read_text().replace("<child>left_wheel", "<child>no_wheel"))
-    assert subprocess.run([scripts / "validate", world]).returncode == 1
+    assert subprocess.run([SCRIPTS / "validate", world]).returncode == 1
 
 
 def test_a_wall_of_a_turned_map_stops_a_robot_whose_wheels_spin_on(ros, in_gazebo):
@@ -41,7 +42,6 @@ def test_a_wall_of_a_turned_map_stops_a_robot_whose_wheels_spin_on(ros, in_gazeb
     rows = [".....", "...#.", "....."]
     files = write_files(ros.folder, rows, {"a": (start, start)}, origin=(x, y, yaw))
     fleet = in_gazebo(**files, send_goals=False)
-    fleet.start("file_publisher")
     odometry = ros.subscribe(Odometry, "/a/odom")
     forward, drive = Twist(), ros.publisher(Twist, "/a/cmd_vel")
     forward.linear.x = 0.3

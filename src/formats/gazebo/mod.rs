@@ -3,7 +3,7 @@
 mod bridge;
 mod robot;
 mod roster;
-mod rviz;
+pub(crate) mod rviz;
 mod sdf;
 mod walls;
 mod xml;
@@ -64,7 +64,7 @@ impl World {
         Ok(Self {
             sdf: sdf::world(map, &walls, &members),
             bridge: bridge::config(&members),
-            rviz: rviz::config(map, &members),
+            rviz: rviz::config(Some(map), members.first().map(|first| &*first.namespace), "/"),
             wall_count: walls.len(),
         })
     }

@@ -1,21 +1,26 @@
 //! An RViz configuration that looks down on the whole map.
 
-use super::{MAP_FRAME, Member};
+use super::MAP_FRAME;
+use crate::geometry::Point;
 use crate::map::OccupancyMap;
 
 /// Pixels that the map's longer side takes on the screen.
 const VIEW_SIZE: f64 = 750.0;
+/// Metres that the view spans when the map is not known.
+const USUAL_SIDE: f64 = 20.0;
 
-/// The goal tool begins on the first robot; its topic is edited under Tool Properties.
-pub(super) fn config(map: &OccupancyMap, members: &[Member]) -> String {
-    let displays = display("Map", "Map", "/map", true)
-        + &display("Map", "Planning grid", "/planning_grid", false)
-        + &display("MarkerArray", "Fleet", "/fleet_markers", true);
-    let goal_topic =
-        members.first().map_or("/fleet_goal".into(), |first| first.topic("fleet_goal"));
-    let centre = map.frame().to_world(map.extent() / 2.0);
-    let (x, y, angle) = (centre.x, centre.y, map.frame().yaw());
-    let scale = VIEW_SIZE / map.extent().coords.max();
+/// The goal tool begins on the robot in the namespace `robot`; its topic is edited under Tool
+/// Properties. Topics begin with `root`. If that is empty, they follow RViz's own namespace.
+pub(crate) fn config(map: Option<&OccupancyMap>, robot: Option<&str>, root: &str) -> String {
+    let displays = display("Map", "Map", &format!("{root}map"), true)
+        + &display("Map", "Keep-out mask", &format!("{root}keepout_mask"), false)
+        + &display("Map", "Planning grid", &format!("{root}planning_grid"), false)
+        + &display("MarkerArray", "Fleet", &format!("{root}fleet_markers"), true);
+    let goal_topic = format!("{root}{}/fleet_goal", robot.unwrap_or("robot"));
+    let (centre, angle, side) = map.map_or((Point::origin(), 0.0, USUAL_SIDE), |map| {
+        (map.frame().to_world(map.extent() / 2.0), map.frame().yaw(), map.extent().coords.max())
+    });
+    let (x, y, scale) = (centre.x, centre.y, VIEW_SIZE / side);
     format!(
         "\
 Panels:

@@ -12,6 +12,7 @@ pub mod sim;
 mod sim_robot;
 mod status;
 mod transforms;
+pub mod watchdog;
 
 use super::{Parameters, Result};
 use crate::execution::Limits;

@@ -1,24 +1,22 @@
 """What the launch files start, and the files themselves wherever `ros2` is installed."""
 
-import shlex
-import shutil
-
 import fleet_setup
+import numpy as np
 import pytest
 import yaml
 from driven_fleet import WatchedFleet, arguments, room, write_files
-from fleet_client import FleetClient
+from fleet_client import FleetClient, goal
 from fleet_setup import FLEET_ARGUMENTS, GAZEBO_ARGUMENTS, SCENARIOS, SIM_ARGUMENTS, SetupError
+from launching import launch, needs_ros2
+from nav_msgs.msg import OccupancyGrid, Odometry
+from plan_checks import assert_safe
+from plan_checks import room as grid_room
+from played_follower import StandingRobot
+from ros_session import LATCHED
 
 from aa_sipp_fleet.msg import RobotState
 
-needs_ros2 = pytest.mark.skipif(not shutil.which("ros2"), reason="ros2 is not installed")
 DOOR_MAP, DOOR_FLEET = SCENARIOS["door"]
-
-
-def launch(ros, file, *options, **given):
-    words = [f"{name}:={value}" for name, value in given.items()]
-    return ros.run("ros2", "launch", "aa_sipp_fleet", file, *options, *words)
 
 
 def test_real_robots_get_a_follower_each_and_keep_their_own_settings():
@@ -33,15 +31,20 @@ def test_the_planner_can_start_alone():
     assert [program.name for program in fleet_setup.fleet(given)] == ["planner"]
 
 
-@pytest.mark.parametrize(("headless", "rviz"), [(False, True), (True, False)])
-def test_gazebo_gets_its_world_and_windows(tmp_path, headless, rviz):
+@pytest.mark.parametrize("headless", [False, True])
+def test_gazebo_gets_its_world_and_its_window(tmp_path, headless):
     folder = tmp_path / "it's $(a) folder"
-    given = arguments(GAZEBO_ARGUMENTS, headless=headless, rviz=rviz)
-    gz_args, programs = fleet_setup.gazebo(given, folder)
-    assert shlex.split(gz_args) == ["-r", *["-s"] * headless, str(folder / "world.sdf")]
+    given = arguments(GAZEBO_ARGUMENTS, headless=headless, real_time_factor=0.5)
+    commands = [p.arguments for p in fleet_setup.gazebo(given, folder) if p.executable == "gz"]
+    server = ["sim", "-s", "-r", "-z", "100", str(folder / "world.sdf")]
+    assert commands == ([server] if headless else [server, ["sim", "-g"]])
     assert (folder / "world.sdf").is_file()
-    others = [program.package for program in programs if program.package != "aa_sipp_fleet"]
-    assert others == ["ros_gz_bridge", *["rviz2"] * rviz]
+
+
+def test_an_imperfection_that_is_not_given_is_left_to_the_parameter_file():
+    given = arguments(SIM_ARGUMENTS, position_noise=0.02, noise_seed=3)
+    [sim] = [program.parameters for program in fleet_setup.sim(given) if program.name == "sim"]
+    assert (sim["position_noise"], sim["noise_seed"]) == (0.02, 3) and "yaw_noise" not in sim
 
 
 @pytest.mark.parametrize(
@@ -53,6 +56,7 @@ def test_gazebo_gets_its_world_and_windows(tmp_path, headless, rviz):
         ({"fleet": DOOR_MAP}, "door.yaml"),
         ({"send_goals": "perhaps"}, "send_goals"),
         ({"delay_seed": "1.5"}, "delay_seed"),
+        ({"pose_latency": "late"}, "pose_latency"),
     ],
 )
 def test_a_bad_argument_is_named(given, named):
@@ -70,7 +74,7 @@ def test_ros2_launch_loads(ros, name):
 
 @needs_ros2
 def test_sim_launch_drives_the_lab_in_a_namespace(ros):
-    fleet = WatchedFleet(ros, SCENARIOS["lab"][1], "lab")
+    fleet = WatchedFleet(ros, SCENARIOS["lab"][1], "lab", truth="true_poses")
     process = launch(ros, "sim.launch.py", namespace="lab", real_time_factor=4)
     fleet.until_arrived(within=300)
     fleet.assert_no_contact()
@@ -100,3 +104,38 @@ def test_fleet_launch_drives_robots_that_it_did_not_start(ros):
     fleet.until_arrived()
     fleet.assert_no_contact()
     assert process.stop() == 0
+
+
+@needs_ros2
+def test_sim_launch_drives_eight_noisy_late_robots_through_an_office(ros):
+    office = ["....#....#....", "..............", "....#....#....", "##.####.###.##"]
+    west = [(0.6, 0.6), (3.0, 2.5), (0.6, 7.4), (3.0, 5.5)]
+    east = [(14 - x, 8 - y) for x, y in west]
+    errands = {f"r{i}": trip for i, trip in enumerate(zip(west + east, east + west, strict=True))}
+    files = write_files(ros.folder, office + office[::-1], errands)
+    fleet = WatchedFleet(ros, files["fleet"], truth="true_poses")
+    seen = ros.subscribe(Odometry, "/r0/localization")
+    faults = {"position_noise": 0.02, "yaw_noise": 0.02, "pose_latency": 0.1, "delay_seed": 1}
+    launch(ros, "sim.launch.py", **files, **faults, real_time_factor=4)
+    fleet.until_arrived(within=400)
+    fleet.assert_no_contact()
+    fleet.until_still("r0")
+    fleet.run_for(4)
+    assert np.std([each.pose.pose.position.x for each in seen[-60:]]) > 0.01, "there was no noise"
+
+
+@needs_ros2
+def test_fleet_launch_gives_a_lone_planner_its_roster_and_the_topics_of_nav2(ros):
+    roster = ros.folder / "fleet.yaml"
+    roster.write_text("robots: [{name: a, radius: 0.3, max_speed: 0.3, max_turn_rate: 1.0}]")
+    topics = {"map_topic": "/a/map", "keepout_topic": "/a/filter_mask"}
+    launch(ros, "fleet.launch.py", fleet=roster, followers=False, send_goals=False, **topics)
+    fleet, mask = FleetClient(ros), grid_room(10, 10, (4, 3, 6, 7))
+    ros.publisher(OccupancyGrid, "/a/map", LATCHED).publish(grid_room(10, 10))
+    ros.publisher(OccupancyGrid, "/a/filter_mask", LATCHED).publish(mask)
+    StandingRobot(ros, "a", 1, 5)
+    fleet.wait_until(RobotState.IDLE, "a")
+    plan = fleet.plan(goal("a", None, (9, 5)))
+    [robot] = plan.robots
+    assert plan.solved and (robot.radius, robot.max_speed, robot.max_turn_rate) == (0.3, 0.3, 1.0)
+    assert_safe(plan.robots, mask, margin=0.1)

@@ -3,6 +3,7 @@
 import shutil
 import signal
 
+import launching
 import pytest
 from fleet_client import FleetClient, goal, seconds
 from nav_msgs.msg import OccupancyGrid
@@ -10,14 +11,13 @@ from plan_checks import assert_safe, room
 from ros_session import LATCHED, SHARE
 from sim_clock import SimClock
 
-pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="this ROS 2 has no ros2 command")
+pytestmark = launching.needs_ros2
 
 LAB = SHARE / "config" / "lab"
 
 
 def launch(ros, **arguments):
-    words = [f"{name}:={value}" for name, value in arguments.items()]
-    return ros.run("ros2", "launch", "aa_sipp_fleet", "planner.launch.py", *words)
+    return launching.launch(ros, "planner.launch.py", **arguments)
 
 
 def test_the_lab_is_planned_and_ctrl_c_ends_every_node_cleanly(ros):

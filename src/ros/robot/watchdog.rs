@@ -1,0 +1,74 @@
+//! `watchdog_node`: the command timeout that Gazebo's `DiffDrive` lacks.
+//!
+//! It listens on each robot's `cmd_vel` and publishes a stop there when a command to move is not
+//! followed by another. Commands do not pass through it, so it delays none.
+
+use super::clock::{ControlClock, Tick};
+use crate::formats::gazebo::namespaces;
+use crate::formats::read_roster;
+use crate::ros::{Error, Node, Parameters, Publisher, Result, qos};
+use r2r::geometry_msgs::msg::Twist;
+use std::path::Path;
+use std::time::Duration;
+use tokio::sync::mpsc::unbounded_channel;
+
+/// How often the age of each command is checked.
+const PERIOD: Duration = Duration::from_millis(25);
+/// Real time after which a silent `/clock` may hide a simulation that runs on.
+const CLOCK_TIMEOUT: Duration = Duration::from_secs(3);
+
+struct Watch {
+    topic: String,
+    stops: Publisher<Twist>,
+    /// When the last command came, if it was one to move.
+    last_move: Option<f64>,
+}
+
+/// Runs the node until it is asked to end.
+pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
+    let path = parameters.text("fleet", "")?;
+    if path.is_empty() {
+        return Err(parameters.refuse("fleet", "the path of a fleet file"));
+    }
+    let timeout = parameters.positive("command_timeout", 0.25)?;
+    let clock_timeout = parameters.flag("use_sim_time", false)?.then_some(CLOCK_TIMEOUT);
+    let roster = read_roster(Path::new(&path)).map_err(Error::input)?;
+    let robots = namespaces(roster.iter().map(|robot| &*robot.name)).map_err(Error::input)?;
+
+    let (sender, mut commands) = unbounded_channel();
+    let mut watches = Vec::new();
+    let mut clock = {
+        let mut node = node.lock();
+        for (index, namespace) in robots.iter().enumerate() {
+            let topic = format!("{namespace}/cmd_vel");
+            let moves = move |command: Twist| (index, command != Twist::default());
+            node.subscribe(&topic, qos::NEWEST, &sender, moves)?;
+            let stops = node.publisher(&topic, qos::NEWEST)?;
+            watches.push(Watch { topic, stops, last_move: None });
+        }
+        ControlClock::open(&mut node, PERIOD, clock_timeout)?
+    };
+    node.start(parameters)?;
+
+    loop {
+        let now = tokio::select! {
+            biased;
+            () = node.shutdown() => return Ok(()),
+            Some((index, moves)) = commands.recv() => {
+                watches[index].last_move = moves.then(|| clock.now(node).control);
+                continue;
+            }
+            tick = clock.tick(node) => match tick? {
+                Tick::Control(now) => now.control,
+                Tick::Stalled => f64::INFINITY,
+            },
+        };
+        for watch in &mut watches {
+            // A command from the future is from before the simulation was reset.
+            if watch.last_move.take_if(|since| (now - *since).abs() > timeout).is_some() {
+                watch.stops.publish(&Twist::default());
+                tracing::warn!("{} has fallen silent: stopping the robot", watch.topic);
+            }
+        }
+    }
+}
