@@ -75,3 +75,16 @@ fn refuses_missing_data_and_a_reference_that_is_none() {
     let with_true = "bench --data data --suite table --set den --reference true";
     assert_says(&lab.run(with_true, 2).err, "printed no results");
 }
+
+#[test]
+fn fleets_live_through_seeded_mishaps() {
+    let printed = lab_with_data().run("bench --data data --suite chaos --instances 60", 0);
+    assert_says(&printed.out, "silent standstill");
+}
+
+#[test]
+fn fleets_keep_clear_of_seeded_carts_on_time_and_late() {
+    let printed = lab_with_data().run("bench --data data --suite carts --instances 40", 0);
+    assert_says(&printed.out, "on time");
+    assert_says(&printed.out, "late");
+}

@@ -11,6 +11,7 @@ struct Wire {
     coordinator: Coordinator,
     grant: Grant,
     sequence: u64,
+    is_at_rest: bool,
 }
 
 impl Wire {
@@ -20,7 +21,7 @@ impl Wire {
         settings.lookahead = 6.0;
         let mut coordinator = Coordinator::new(settings, 1).unwrap();
         coordinator.set_map(room(), 0.0);
-        let mut wire = Self { coordinator, grant: Grant::default(), sequence: 0 };
+        let mut wire = Self { coordinator, grant: Grant::default(), sequence: 0, is_at_rest: true };
         wire.stand(1.0, 5.0, 2.0);
         wire.coordinator.request("go".into(), vec![goal("a", 9.0, 5.0)], 2.0);
         wire.stand(1.0, 5.0, 0.5);
@@ -41,7 +42,7 @@ impl Wire {
                 revision: self.grant.revision,
                 progress: self.grant.offset + along,
                 pose: Some(Pose::new(x, y, 0.0)),
-                at_rest: true,
+                at_rest: self.is_at_rest,
                 ..Report::default()
             };
             self.coordinator.report(&report, now);
@@ -123,4 +124,14 @@ fn two_followers_with_one_name_are_both_claimed_and_named() {
     lab.simulation.robots[0].follower = None;
     lab.send(&[("a", 9.0, 9.0)]);
     lab.wait_for("a", Activity::Arrived);
+}
+
+#[test]
+fn a_stray_at_the_edge_of_its_margin_stays_claimed_though_noise_shows_it_inside() {
+    let mut wire = Wire::new();
+    let margin = settings().options.safety_margin;
+    wire.is_at_rest = false;
+    wire.stand(1.0, 5.0 + 1.2 * margin, 0.5);
+    wire.stand(1.0, 5.0 + 0.9 * margin, 0.5);
+    assert!(wire.claims(1.0, 5.0 + 1.2 * margin));
 }

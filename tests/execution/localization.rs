@@ -244,6 +244,18 @@ fn a_jump_in_any_direction_is_reported_at_once_and_is_no_progress() {
 }
 
 #[test]
+fn a_jump_there_and_back_is_not_taken_for_noise() {
+    for size in [0.09, 0.6] {
+        let mut rig = Rig::new(Imperfections::default(), 0.5, &[(0.0, 0.0)]);
+        for offset in [size, 0.0, size, 0.0] {
+            rig.localizer.set_offset(Vector::y() * offset);
+            rig.run(2.0, |_| ());
+            assert!((rig.report.pose.unwrap().position.y - offset).abs() < 0.03, "{}", rig.state());
+        }
+    }
+}
+
+#[test]
 fn a_pose_that_slides_ahead_in_small_steps_has_jumped_too() {
     let mut rig = Rig::new(Imperfections::default(), 0.5, &STRAIGHT);
     rig.run_until(20.0, |rig| rig.x() > 1.0);

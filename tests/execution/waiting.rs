@@ -24,8 +24,12 @@ fn a_queue_names_its_head_and_grows_older_though_detours_are_tried() {
         let mut lab = convoy();
         assert!(lab.health("c").waited < 0.5);
         fault(&mut lab);
-        lab.run(100.0);
-        assert_eq!(lab.health("c").waits_for, ["b", "a"]);
+        lab.simulation.planning_time = 0.3;
+        lab.run(80.0);
+        for _ in 0..200 {
+            lab.run(0.1);
+            assert_eq!(lab.health("c").waits_for, ["b", "a"]);
+        }
         assert!(lab.health("c").waited > 90.0 && lab.health("b").waited > 90.0);
     }
 }

@@ -33,10 +33,17 @@ impl Coordinator {
         }
     }
 
+    /// The metres within which a stopping robot counts as on its path. The rest of the margin is
+    /// left for the error of its pose.
+    pub(super) fn about_on_path(&self) -> f64 {
+        allowed_error(self.margin()) / 2.0
+    }
+
     /// Stops a robot whose pose has left its stretch, or has moved farther than it can drive in
     /// `elapsed` seconds. Its claim grows to hold every place where it may now be.
     pub(super) fn weigh_pose(&mut self, robot: usize, pose: Pose, before: Sighting, elapsed: f64) {
         let (error, position) = (allowed_error(self.margin()) + TOLERANCE, pose.position);
+        let near = self.about_on_path();
         let (member, route) = (&mut self.members[robot], &self.routes[robot]);
         let inherited = member.state.stop().and_then(|stop| stop.inherited);
         let speed = member.robot.max_speed.max(inherited.map_or(0.0, |_| UNKNOWN_SPEED));
@@ -51,7 +58,8 @@ impl Coordinator {
         if let Some(place) = stop.astray.filter(|_| has_jumped) {
             stop.keep(place, error);
         }
-        stop.astray = (off_stretch > error).then_some(position);
+        // Noise may show a stray back on its stretch, so only the end of the stop frees its place.
+        stop.astray = (off_stretch > near || stop.astray.is_some()).then_some(position);
         if self.now - before.heard > self.settings.report_timeout {
             stop.suspend_proof(self.now - before.heard, self.now);
         }

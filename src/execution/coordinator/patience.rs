@@ -57,7 +57,7 @@ impl Patience {
         (self.yaw, self.stalled_since) = (yaw, now);
     }
 
-    /// The robot has come to rest at `place` after a stop, which is no headway.
+    /// The robot turns out to be at `place` after a stop or a silence, which is no headway.
     pub fn rest_at(&mut self, place: Point, now: f64) {
         self.waits_at = place;
         self.excuse(now);

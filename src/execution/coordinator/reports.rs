@@ -5,7 +5,7 @@ use super::member::{Ending, Need};
 use super::state::State;
 use super::stop::TestTurn;
 use super::{Coordinator, Event};
-use crate::execution::{Pose, Report, allowed_error};
+use crate::execution::{Pose, Report};
 use crate::geometry::turn_between;
 
 /// Radians by which a robot is asked to turn to show that its pose follows. Half of it will do.
@@ -103,6 +103,9 @@ impl Coordinator {
         self.weigh_progress(robot, report.progress, pose, elapsed);
         let (member, route) = (&mut self.members[robot], &self.routes[robot]);
         let place = route.point_at(route.progress);
+        if elapsed > self.settings.report_timeout {
+            member.patience.rest_at(place, self.now);
+        }
         member.patience.watch(place, pose.yaw, member.robot.max_speed, self.now);
         if route.is_standing() && !member.paused {
             member.patience.excuse(self.now);
@@ -138,7 +141,7 @@ impl Coordinator {
 
     /// A robot that was told to stop is at rest at `pose`: its route starts again from there.
     fn come_to_rest(&mut self, robot: usize, pose: Pose) {
-        let near = allowed_error(self.margin()) / 2.0;
+        let near = self.about_on_path();
         let (member, route) = (&mut self.members[robot], &self.routes[robot]);
         member.state.come_to_rest();
         member.revision += 1;

@@ -23,7 +23,7 @@ pub(super) struct Stop {
     pub why: &'static str,
     /// Where an earlier planner's grant may take the robot.
     pub inherited: Option<Patch>,
-    /// Its newest position, if that is off its stretch.
+    /// Its newest position, if it has been off its stretch.
     pub astray: Option<Point>,
     /// Places off its stretch that its pose has jumped away from.
     left: Vec<Point>,

@@ -122,7 +122,8 @@ impl GrantedPath {
     /// `tolerance` metres before it. Returns false, and keeps the progress, if the robot has strayed.
     pub fn advance(&mut self, fix: Fix, tolerance: f64) -> bool {
         let (_, place) = self.locate(Fix { measured: fix.filtered, lead: 0.0, ..fix }, tolerance);
-        let is_on_path = (fix.filtered - place).norm() <= allowed_error(self.margin);
+        let error = allowed_error(self.margin);
+        let is_on_path = (fix.filtered - place).norm() <= error - fix.blur.min(error / 4.0);
         if is_on_path {
             (self.progress, _) = self.locate(fix, tolerance);
         }

@@ -58,10 +58,12 @@ impl Routes {
             let route = &self.all[robot];
             let blocker = self.blocker(robot);
             self.waits[robot] = None;
-            let Some(allowance) = allowance.as_ref().filter(|it| it.end > route.granted) else {
-                continue;
-            };
+            let Some(allowance) = allowance else { continue };
+            self.causes[robot] = None;
             let wanted = allowance.end;
+            if wanted <= route.granted {
+                continue;
+            }
             window.clear();
             window.extend(route.between(route.granted, wanted + STANDOFF));
             let start = route.point_at(route.granted);
@@ -102,7 +104,7 @@ impl Routes {
                 limit = Limit(crossing.start, cause.or(Some(Wait::Obstacle(crossing.obstacle))));
             }
 
-            self.waits[robot] = limit.1;
+            (self.waits[robot], self.causes[robot]) = (limit.1, limit.1);
             let route = &mut self.all[robot];
             if limit.0 > route.granted {
                 route.granted = limit.0.min(wanted);

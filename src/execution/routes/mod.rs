@@ -28,6 +28,8 @@ pub(super) struct Routes {
     all: Vec<Route>,
     /// What ended each robot's grant at the last update.
     waits: Vec<Option<Wait>>,
+    /// The same, kept while the robot is being planned and its grant may not grow.
+    causes: Vec<Option<Wait>>,
     /// The least planned distance of each pair that is planned closer than its margins.
     tight: HashMap<(usize, usize), f64>,
     /// Built when needed, and dropped when a route changes.
@@ -53,7 +55,7 @@ impl Routes {
     /// A copy to plan on.
     pub fn snapshot(&self) -> Self {
         let (all, waits, tight) = (self.all.clone(), self.waits.clone(), self.tight.clone());
-        Self { all, waits, tight, neighbours: None, ..*self }
+        Self { all, waits, causes: self.causes.clone(), tight, neighbours: None, ..*self }
     }
 
     pub fn all(&self) -> &[Route] {
@@ -65,13 +67,15 @@ impl Routes {
         self.all.iter().all(|route| route.progress >= route.length)
     }
 
+    /// What ended the robot's grant when it was last allowed to grow.
     pub fn wait(&self, robot: usize) -> Option<Wait> {
-        self.waits[robot]
+        self.causes[robot]
     }
 
     pub fn push(&mut self, route: Route) {
         self.all.push(route);
         self.waits.push(None);
+        self.causes.push(None);
         self.neighbours = None;
     }
 
@@ -89,7 +93,7 @@ impl Routes {
         let pairs = self.tight.drain().filter_map(|((a, b), d)| Some(((moved(a)?, moved(b)?), d)));
         self.tight = pairs.collect();
         self.all = kept.iter().map(|&robot| self.all[robot].clone()).collect();
-        self.waits = vec![None; kept.len()];
+        (self.waits, self.causes) = (vec![None; kept.len()], vec![None; kept.len()]);
         self.neighbours = None;
     }
 

@@ -30,6 +30,8 @@ const PATIENCE: f64 = 0.25;
 const CONTROLLER_PATIENCE: (f64, f64) = (0.6, 1.5);
 /// A filter that starts afresh is used once it has had this many more noisy poses.
 const SETTLING: u32 = 3;
+/// The filtered position may be wrong by this share of the standard deviation of one pose.
+const BLUR: f64 = 0.75;
 /// Corrections may move the pose on by this many metres in each second.
 const CREEP: f64 = 0.05;
 
@@ -79,6 +81,9 @@ pub(super) struct Fix {
     pub measured: Point,
     /// Metres by which both may be ahead of the robot.
     pub lead: f64,
+    /// Metres by which a robot at rest may be farther from its path than it seems. Nothing steers
+    /// it back, so it must not stay at the edge of its margin.
+    pub blur: f64,
 }
 
 impl Estimator {
@@ -136,7 +141,8 @@ impl Estimator {
         let filtered = self.fresh(now, timeout).filter(|_| !self.is_settling())?.position;
         let Track { newest, surplus, .. } = self.track.as_ref()?;
         let lead = surplus + 2.0 * self.noise().position;
-        Some(Fix { filtered, measured: newest.measured.position, lead })
+        let blur = if self.is_at_rest() { BLUR * self.noise().position } else { 0.0 };
+        Some(Fix { filtered, measured: newest.measured.position, lead, blur })
     }
 
     /// Where the robot will be once it has obeyed the commands given up to `now`.
@@ -225,7 +231,6 @@ impl Estimator {
     fn follow(&mut self, mut track: Track, measured: Pose, stamp: f64, bounds: Bounds) -> Track {
         let (before, dt) = (track.newest, (stamp - track.newest.stamp).max(0.0));
         let step = before.measured.step_to(measured);
-        self.noise_meter.add(step);
         if dt <= bounds.pose_timeout {
             self.unproved -= dt;
         }
@@ -241,6 +246,7 @@ impl Estimator {
             return jumped;
         }
 
+        self.noise_meter.add(step);
         let is_stuck = track.response.is_stuck();
         if self.is_commanded && !is_stuck {
             self.lag_meter.add(step, before.stamp, stamp, &self.odometer, self.noise());

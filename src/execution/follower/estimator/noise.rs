@@ -9,8 +9,8 @@ use super::odometer::Step;
 const ZIGZAG_VARIANCE: f64 = 0.78;
 /// The average is over about this many poses.
 const MEMORY: f64 = 200.0;
-/// A larger zigzag, in metres or radians, is an outlier and counts as one of this size.
-const LARGEST: f64 = 0.2;
+/// A zigzag counts as at most this many standard deviations, so that an outlier teaches little.
+const LARGEST: f64 = 4.0;
 /// A deviation below this many metres or radians counts as none.
 const NEGLIGIBLE: f64 = 1e-3;
 /// Until this many poses have come, the deviations may be as large as this.
@@ -47,9 +47,11 @@ impl NoiseMeter {
         let Some(last) = self.last.replace(step) else { return };
         self.count = MEMORY.min(self.count + 1.0);
         // Driving forwards would hide the zigzag in that direction.
-        let pairs = [(last.sideways, step.sideways), (last.turn, step.turn)];
-        for (variance, (a, b)) in self.variances.iter_mut().zip(pairs) {
-            let zigzag = if a * b < 0.0 { a.abs().min(b.abs()).min(LARGEST) } else { 0.0 };
+        let Noise { position, yaw } = self.most_noise();
+        let pairs = [(last.sideways, step.sideways, position), (last.turn, step.turn, yaw)];
+        for (variance, (a, b, deviation)) in self.variances.iter_mut().zip(pairs) {
+            let largest = LARGEST * deviation.max(NEGLIGIBLE);
+            let zigzag = if a * b < 0.0 { a.abs().min(b.abs()).min(largest) } else { 0.0 };
             *variance += (zigzag * zigzag / ZIGZAG_VARIANCE - *variance) / self.count;
         }
     }
