@@ -30,7 +30,7 @@ class TruePoses:
         self.now = 0.0
         self.positions: dict[str, tuple[float, float]] = {}
         self.least_distances: dict[tuple[str, str], float] = {}
-        session.node.create_subscription(TFMessage, "/tf", self._record, 1000)
+        session.node.create_subscription(TFMessage, "/true_poses", self._record, 1000)
 
     def _record(self, message: TFMessage) -> None:
         for each in message.transforms:

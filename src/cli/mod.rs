@@ -3,6 +3,7 @@
 mod bench;
 mod console;
 mod files;
+mod imperfections;
 mod memory;
 mod pinned;
 mod plan;

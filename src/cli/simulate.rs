@@ -2,9 +2,10 @@
 
 use super::console::{say, warn};
 use super::files::{MapArgs, check_output};
+use super::imperfections::ImperfectionArgs;
 use super::table::{aligned, printable};
 use super::{Outcome, Verdict};
-use crate::execution::{Conditions, simulate};
+use crate::execution::{Conditions, Rehearsal, rehearse};
 use crate::formats::{read_plan, write_plan};
 use crate::model::{Plan, RobotPlan, Status};
 use crate::verify::{least_clearance, verify};
@@ -29,9 +30,12 @@ pub(super) struct Args {
     /// Where to write the poses that the robots took, in the form of a plan
     #[arg(long, short, value_name = "TRACE.json")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    faults: ImperfectionArgs,
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
+    let imperfections = args.faults.imperfections()?;
     if let Some(output) = &args.output {
         let inputs = [&args.map.map, &args.plan].into_iter().chain(&args.map.blocking.keepout);
         check_output(output, inputs)?;
@@ -42,21 +46,22 @@ pub(super) fn run(args: &Args) -> Outcome {
         return Ok(Verdict::Failure);
     }
     if plan.safety_margin == 0.0 {
-        warn(&[
-            "the plan has no safety margin, so only robots as exact as these can drive it".into()
-        ]);
+        warn(&["the plan has no safety margin, so only exact robots can drive it".into()]);
     }
     let conditions = Conditions {
         delay_seed: args.delay_seed,
         grants: !args.no_grants,
         ..Conditions::default()
     };
-    let trace = simulate(&map, &plan, conditions)?;
+    let Rehearsal { trace, halts } = rehearse(&map, &plan, conditions, imperfections)?;
     if let Some(output) = &args.output {
         write_plan(output, &trace)?;
     }
 
     report_arrivals(&plan, &trace);
+    if imperfections.is_some() {
+        say(format!("halts for a stray, a jump or a pose that did not follow: {}", halts.len()));
+    }
     let clearance = least_clearance(&map, &trace);
     let contact = verify(&map, &trace);
     for approach in clearance.robots.iter().chain(&clearance.walls) {

@@ -20,7 +20,7 @@ pub use simulator::{
     simulate,
 };
 
-pub(crate) use simulator::{rehearse, stalls_between};
+pub(crate) use simulator::{Rehearsal, rehearse, stalls_between};
 
 use crate::model::{InvalidInput, Trajectory, Waypoint};
 use std::ops::RangeInclusive;

@@ -62,3 +62,54 @@ fn an_unsafe_plan_is_not_driven_and_no_input_is_overwritten() {
     assert!(!folder.path().join("trace.json").exists());
     assert_eq!(run(&folder, "simulate --plan plan.json --output plan.json").0, 2);
 }
+
+/// The folder of [`crossing`], with a plan that has a margin of 0.1 m.
+fn crossing_with_margin() -> TempDir {
+    let folder = crossing(0.0);
+    let fleet = "defaults: {radius: 0.3, max_speed: 0.5, max_turn_rate: 1.5}\nrobots:\n\
+        - {name: a, start: [1.0, 5.0], goal: [9.0, 5.0]}\n\
+        - {name: b, start: [5.0, 1.0], goal: [5.0, 9.0]}\n";
+    std::fs::write(folder.path().join("fleet.yaml"), fleet).unwrap();
+    assert_eq!(run(&folder, "plan --fleet fleet.yaml --safety-margin 0.1 -o plan.json").0, 0);
+    folder
+}
+
+#[test]
+fn each_imperfection_changes_the_run_and_causes_no_contact() {
+    let folder = crossing_with_margin();
+    let trace = |options: &str| {
+        let (status, report) =
+            run(&folder, &format!("simulate --plan plan.json -o trace.json {options}"));
+        assert!(status == 0 && report.contains("no contact"), "{options}: {report}");
+        std::fs::read_to_string(folder.path().join("trace.json")).unwrap()
+    };
+    let mut traces = vec![trace("--noise-seed 0")];
+    for options in [
+        "--position-noise 0.02",
+        "--position-noise 0.02 --noise-seed 1",
+        "--position-noise 0.02 --pose-rate 5",
+        "--position-noise 0.02 --pose-latency 0.2",
+        "--yaw-noise 0.02",
+        "--stamp-error 0.2",
+        "--correction-size 0.04",
+        "--jump-size 1 --jump-interval 15 --jump-duration 1",
+        "--command-lag 0.1",
+        "--wheel-slip 0.05",
+        "--command-loss 0.2",
+        "--command-loss 0.2 --command-persistence 0",
+    ] {
+        let driven = trace(options);
+        assert!(!traces.contains(&driven), "{options} has no effect");
+        assert_eq!(trace(options), driven, "{options} does not repeat");
+        traces.push(driven);
+    }
+    assert_eq!(trace("--position-noise 0.02 --doubling 0.5"), traces[1], "a copy must be ignored");
+}
+
+#[test]
+fn an_imperfection_out_of_range_is_bad_input() {
+    let folder = crossing(1.5);
+    for option in ["--position-noise=-1", "--wheel-slip 2", "--pose-rate nan"] {
+        assert_eq!(run(&folder, &format!("simulate --plan plan.json {option}")).0, 2, "{option}");
+    }
+}

@@ -79,6 +79,11 @@ pub(super) enum Stream {
 }
 
 impl Imperfections {
+    /// No fault but that the base keeps its last command for half a second, as many real ones do.
+    pub(crate) fn of_usual_base() -> Self {
+        Self { command_persistence: 0.5, ..Self::default() }
+    }
+
     /// Checks that every number is in its range.
     pub fn validate(&self) -> Result<(), InvalidInput> {
         check_ranges([

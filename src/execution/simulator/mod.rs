@@ -17,6 +17,6 @@ pub use imperfections::Imperfections;
 pub use localizer::Localizer;
 pub use network::Network;
 pub use rehearsal::{Conditions, simulate};
-pub(crate) use rehearsal::{rehearse, stalls_between};
+pub(crate) use rehearsal::{Rehearsal, rehearse, stalls_between};
 pub use simulation::{SimulatedRobot, Simulation};
 pub use trial::Trial;

@@ -17,8 +17,6 @@ use tokio::time::{Instant, timeout_at};
 const STEP: Duration = Duration::from_millis(50);
 /// Real time that the simulation waits for the overdue command of a moving robot.
 const PATIENCE: Duration = Duration::from_secs(2);
-/// Seconds for which a base keeps its last command by default, as many real ones do.
-const COMMAND_PERSISTENCE: f64 = 0.5;
 /// What the simulated drives can do: more than a follower asks for by default.
 const DRIVE: Limits = Limits {
     max_speed: 5.0,
@@ -97,18 +95,20 @@ fn read_members(parameters: &mut Parameters) -> Result<Vec<Member>> {
 
 /// The parameters have the names of the fields.
 fn read_imperfections(parameters: &mut Parameters) -> Result<Imperfections> {
-    let mut all = Imperfections { command_persistence: COMMAND_PERSISTENCE, ..Default::default() };
+    let mut all = Imperfections::of_usual_base();
     for (name, value) in [
         ("position_noise", &mut all.position_noise),
         ("yaw_noise", &mut all.yaw_noise),
         ("pose_rate", &mut all.pose_rate),
         ("pose_latency", &mut all.pose_latency),
+        ("stamp_error", &mut all.stamp_error),
         ("correction_size", &mut all.correction_size),
         ("jump_size", &mut all.jump_size),
         ("jump_interval", &mut all.jump_interval),
         ("jump_duration", &mut all.jump_duration),
         ("command_lag", &mut all.command_lag),
         ("wheel_slip", &mut all.wheel_slip),
+        ("command_loss", &mut all.command_loss),
         ("command_persistence", &mut all.command_persistence),
         ("doubling", &mut all.doubling),
     ] {
