@@ -144,6 +144,24 @@ impl Rig {
         self.now
     }
 
+    /// Finishes after a thaw. If that was a jump, the robot is stopped and given a new path first.
+    fn recover(&mut self, path: &[(f64, f64)]) {
+        self.run_until(4.0, |rig| rig.halt() != Some(Halt::Unresponsive));
+        if !self.report.strayed {
+            self.finish(path);
+            return;
+        }
+        self.order(&[]);
+        self.run_until(16.0, |rig| {
+            rig.assert_in_stretch(path);
+            rig.report.at_rest
+        });
+        let here = self.report.pose.unwrap().position;
+        let rest = [(here.x, here.y), path[path.len() - 1]];
+        self.order(&rest);
+        self.finish(&rest);
+    }
+
     fn state(&self) -> String {
         let Self { now, report, label, .. } = self;
         format!("{:?} at {now:.2} s, {:.3?}, {report:.3?}, {label}", self.halt(), self.body.pose())
@@ -293,8 +311,19 @@ fn a_frozen_pose_stops_the_robot_inside_its_grant_until_it_thaws() {
         assert!(rig.halt() == Some(Halt::Unresponsive) && !rig.report.at_rest, "{}", rig.state());
         rig.frozen = None;
         rig.localizer.set_frozen(false);
-        rig.run_until(3.0, |rig| rig.halt() != Some(Halt::Unresponsive));
-        rig.finish(&CORNERS);
+        rig.recover(&CORNERS);
+    }
+}
+
+#[test]
+fn a_held_robot_whose_pose_jumps_to_where_it_was_sent_has_made_no_progress() {
+    for ahead in [0.15, 0.25, 0.35, 0.45] {
+        let mut rig = Rig::new(Imperfections::default(), 0.8, &STRAIGHT);
+        rig.run_until(20.0, |rig| rig.x() > 1.0);
+        rig.body.set_speed_factor(0.0);
+        rig.run(3.0, |_| ());
+        rig.localizer.set_offset(Vector::x() * ahead);
+        rig.run(5.0, |rig| rig.assert_in_stretch(&STRAIGHT));
     }
 }
 
@@ -347,6 +376,6 @@ fn a_frozen_pose_takes_the_path_from_an_outside_controller() {
         rig.run(10.0, |rig| rig.assert_in_stretch(&STRAIGHT));
         assert_eq!(rig.halt(), Some(Halt::Unresponsive), "{}", rig.state());
         rig.frozen = None;
-        rig.finish(&STRAIGHT);
+        rig.recover(&STRAIGHT);
     }
 }

@@ -9,6 +9,8 @@ const NOTICEABLE_TURN: f64 = 0.1;
 const NOTICEABLE_STEP: (f64, f64) = (0.02, 0.05);
 /// ...and this many such steps end a wait, which no shuffling on the spot should.
 const STEPS_OF_HEADWAY: f64 = 5.0;
+/// After standing for this many seconds, a robot must make all those steps anew.
+const STANDING: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Patience {
@@ -21,6 +23,7 @@ pub(super) struct Patience {
     /// Its place on its route when it last made headway, and when it last moved.
     waits_at: Point,
     stalls_at: Point,
+    stepped_at: f64,
     yaw: f64,
     /// Radians that it has turned since it last advanced.
     turned: f64,
@@ -34,6 +37,7 @@ impl Patience {
             gridlocked_since: now,
             waits_at: Point::origin(),
             stalls_at: Point::origin(),
+            stepped_at: now,
             yaw: 0.0,
             turned: 0.0,
         }
@@ -43,12 +47,14 @@ impl Patience {
     /// in one place is a stall too.
     pub fn watch(&mut self, place: Point, yaw: f64, max_speed: f64, now: f64) {
         let step = NOTICEABLE_STEP.0.min(NOTICEABLE_STEP.1 * max_speed);
-        if (place - self.waits_at).norm() >= STEPS_OF_HEADWAY * step {
+        if now - self.stepped_at > STANDING {
+            self.waits_at = place;
+        } else if (place - self.waits_at).norm() >= STEPS_OF_HEADWAY * step {
             (self.waits_at, self.waiting_since) = (place, now);
         }
         let turn = turn_between(self.yaw, yaw).abs();
         if (place - self.stalls_at).norm() >= step {
-            (self.stalls_at, self.turned) = (place, 0.0);
+            (self.stalls_at, self.stepped_at, self.turned) = (place, now, 0.0);
         } else if turn > NOTICEABLE_TURN && self.turned < TAU {
             self.turned += turn;
         } else {
@@ -57,7 +63,7 @@ impl Patience {
         (self.yaw, self.stalled_since) = (yaw, now);
     }
 
-    /// The robot turns out to be at `place` after a stop or a silence, which is no headway.
+    /// The robot has come to rest at `place` after a stop, which is no headway.
     pub fn rest_at(&mut self, place: Point, now: f64) {
         self.waits_at = place;
         self.excuse(now);

@@ -103,11 +103,8 @@ impl Coordinator {
         self.weigh_progress(robot, report.progress, pose, elapsed);
         let (member, route) = (&mut self.members[robot], &self.routes[robot]);
         let place = route.point_at(route.progress);
-        if elapsed > self.settings.report_timeout {
-            member.patience.rest_at(place, self.now);
-        }
         member.patience.watch(place, pose.yaw, member.robot.max_speed, self.now);
-        if route.is_standing() && !member.paused {
+        if route.is_standing() && !member.paused || elapsed > self.settings.report_timeout {
             member.patience.excuse(self.now);
         }
         let at_end = report.done && route.progress >= route.length && self.now > member.not_before;

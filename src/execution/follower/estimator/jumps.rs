@@ -11,8 +11,6 @@ const JUMP_DEVIATIONS: f64 = 3.5;
 const ROLLING: f64 = 3.0;
 /// A robot may drive this many times as fast as it is told.
 const SPEED_ALLOWANCE: f64 = 1.1;
-/// An outside controller may drive this many times as far as it is expected to.
-const CONTROLLER_GUESS: f64 = 2.0;
 /// Dead reckoning may be wrong by this share of the distance.
 const RECKONING_ERROR: f64 = 0.25;
 
@@ -46,16 +44,13 @@ impl Estimator {
             let driven = (step.forward - step.forward.clamp(0.0, reach)).hypot(step.sideways);
             let thawed = distance_to_segment(measured.position, last.position, reckoned.position)
                 - RECKONING_ERROR * (reckoned.position - last.position).norm();
-            let is_blind =
-                self.is_in_doubt(track, bounds) || stamp - track.newest.stamp > bounds.pose_timeout;
+            // A stuck robot may as well have been held, so its commands explain no step.
+            let is_blind = !track.response.is_stuck()
+                && (self.is_in_doubt(track, bounds)
+                    || stamp - track.newest.stamp > bounds.pose_timeout);
             if is_blind { driven.min(thawed) } else { driven }
         } else {
-            let blind = if track.response.is_stuck() {
-                CONTROLLER_GUESS * track.response.unseen_travel(&track.newest)
-            } else {
-                0.0
-            };
-            step.forward.hypot(step.sideways) - reach - blind
+            step.forward.hypot(step.sideways) - reach
         };
         unexplained = unexplained.max(track.surplus);
         unexplained > bounds.error + JUMP_DEVIATIONS * self.noise_meter.most_noise().position

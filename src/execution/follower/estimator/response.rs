@@ -141,11 +141,6 @@ impl Response {
         self.anchor.expected.carry(self.anchor.filtered, reading)
     }
 
-    /// The metres commanded up to `newest` that no pose has confirmed.
-    pub fn unseen_travel(&self, newest: &Sample) -> f64 {
-        newest.expected.travel - self.anchor.expected.travel
-    }
-
     /// Whether the commands may have taken the robot clearly farther than `newest` shows.
     pub fn is_in_doubt(&self, newest: &Sample, tolerances: Tolerances) -> bool {
         let (from, to) = (self.anchor.expected, newest.expected);
