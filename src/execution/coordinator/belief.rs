@@ -14,7 +14,8 @@ const POSE_AGE: f64 = 0.2;
 /// A robot's progress may grow by this many times its top speed.
 const SPEED_ALLOWANCE: f64 = 1.25;
 
-const JUMPED: &str = "its pose has jumped; both places stay claimed until the new one has held";
+pub(super) const JUMPED: &str =
+    "its pose has jumped; both places stay claimed until the new one has held";
 const TWIN: &str = "two followers report under its name; end one of them";
 
 impl Coordinator {

@@ -1,5 +1,6 @@
 //! What followers report: joins, restarts, progress, arrivals and stops.
 
+use super::belief::JUMPED;
 use super::link::{Heard, Link};
 use super::member::{Ending, Need};
 use super::state::State;
@@ -118,6 +119,10 @@ impl Coordinator {
         let may_replan = !self.is_holding_still();
         let member = &mut self.members[robot];
         let Some(stop) = member.state.stop_mut() else { return };
+        // With no path to stray from, the follower means a jump. It may restart and forget that.
+        if report.strayed && !matches!(stop.test_turn, TestTurn::Asked(_)) && !stop.has_doubted() {
+            stop.doubt(pose.position, JUMPED, self.now);
+        }
         let is_believed = !stop.is_in_doubt(self.now);
         stop.test_turn = match stop.test_turn {
             TestTurn::NotNeeded if is_believed && report.at_rest && may_replan => {

@@ -63,6 +63,10 @@ impl Stop {
         self.doubt.map(|(doubted, _)| (doubted - position).norm() <= near)
     }
 
+    pub fn has_doubted(&self) -> bool {
+        self.doubt.is_some()
+    }
+
     pub fn is_in_doubt(&self, now: f64) -> bool {
         self.doubt.is_some_and(|(_, since)| now - since < PROOF_TIME)
     }

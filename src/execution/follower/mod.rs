@@ -27,6 +27,8 @@ use probe::Probe;
 const DISCORD: f64 = 0.6;
 /// A controller is expected to slow down so that the rest of its path takes this many seconds.
 const CONTROLLER_APPROACH: f64 = 1.0;
+/// The margin, in metres, by which jumps are judged until a grant gives the real one.
+const USUAL_MARGIN: f64 = 0.1;
 
 /// The state machine of one robot.
 ///
@@ -243,7 +245,7 @@ impl Follower {
 
     fn bounds(&self) -> Bounds {
         Bounds {
-            error: self.margin.map_or(f64::INFINITY, allowed_error),
+            error: allowed_error(self.margin.unwrap_or(USUAL_MARGIN)),
             max_speed: self.settings.limits.max_speed,
             pose_timeout: self.settings.pose_timeout,
         }

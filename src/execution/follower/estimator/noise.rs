@@ -15,6 +15,8 @@ const LARGEST: f64 = 4.0;
 const NEGLIGIBLE: f64 = 1e-3;
 /// Until this many poses have come, the deviations may be as large as this.
 const UNKNOWN: (u32, f64) = (20, 0.03);
+/// Fewer pairs of steps than this may be one jump there and back.
+const FEWEST: f64 = 2.0;
 /// Noisy poses give a good average after this many.
 const SETTLED: u32 = 10;
 
@@ -57,7 +59,9 @@ impl NoiseMeter {
     }
 
     pub fn noise(&self) -> Noise {
-        let deviation = |variance: f64| Some(variance.sqrt()).filter(|&d| d >= NEGLIGIBLE);
+        let is_known = self.count >= FEWEST;
+        let deviation =
+            |variance: f64| Some(variance.sqrt()).filter(|&d| is_known && d >= NEGLIGIBLE);
         let [position, yaw] = self.variances.map(|variance| deviation(variance).unwrap_or(0.0));
         Noise { position, yaw }
     }
