@@ -30,7 +30,7 @@ fn run_node(
         let stop = Node::watch_signals()?;
         let mut ros = r2r::Node::create(create_context(arguments)?, name, "")?;
         logging::start(&mut ros, arguments)?;
-        let parameters = Parameters::of(&ros, arguments)?;
+        let parameters = Parameters::of(name, &ros, arguments)?;
         main(node.insert(Node::new(ros, stop)), parameters).await
     })
 }

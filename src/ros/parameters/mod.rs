@@ -2,6 +2,7 @@
 
 mod file;
 mod sections;
+mod services;
 
 pub(super) use sections::unreadable_file;
 
@@ -11,18 +12,19 @@ use super::{Error, Result};
 use clap::ValueEnum;
 use indexmap::IndexMap;
 use r2r::{Parameter, ParameterValue as Value};
-use std::sync::{Arc, Mutex};
 
 /// The parameters that a node was started with.
 #[derive(Default)]
 pub struct Parameters {
+    /// The name that the node has unless it is remapped.
+    kind: String,
     given: IndexMap<String, Value>,
     /// The value in use of every parameter that the node has asked for.
     read: IndexMap<String, Value>,
 }
 
 impl Parameters {
-    pub(super) fn of(node: &r2r::Node, arguments: &Arguments) -> Result<Self> {
+    pub(super) fn of(kind: &str, node: &r2r::Node, arguments: &Arguments) -> Result<Self> {
         let given = sections::values_for(&node.fully_qualified_name()?, arguments);
         // ROS has accepted every file, but a pipe, for one, cannot be read a second time.
         let given = given.unwrap_or_else(|cause| {
@@ -30,7 +32,7 @@ impl Parameters {
             let given = lock(&node.params);
             given.iter().map(|(name, given)| (name.clone(), given.value.clone())).collect()
         });
-        Ok(Self { given, ..Self::default() })
+        Ok(Self { kind: kind.to_owned(), given, ..Self::default() })
     }
 
     /// A finite number, which may be written as an integer.
@@ -130,17 +132,20 @@ impl Parameters {
         mut self,
         node: &mut r2r::Node,
     ) -> Result<impl Future<Output = ()> + use<>> {
-        self.flag("use_sim_time", false)?;
+        if self.flag("use_sim_time", false)? {
+            node.get_time_source().enable_sim_time(node)?;
+        }
         // Only a warning: under `/**`, one file holds the parameters of many nodes.
         for name in self.given.keys().filter(|name| !self.read.contains_key(*name)) {
             let nearest = self.read.keys().min_by_key(|known| strsim::levenshtein(known, name));
             let nearest = nearest.map_or("", String::as_str);
             tracing::warn!("ignoring the unknown parameter {name}; the nearest is {nearest}");
         }
-        Ok(node.make_derived_parameter_handler(Arc::new(Mutex::new(self)))?.0)
+        services::open(node, services::Table::new(&self.kind, self.read))
     }
 }
 
+/// For a program that serves these parameters on an r2r node of its own.
 impl r2r::RosParams for Parameters {
     fn register_parameters(
         &mut self,
@@ -164,7 +169,7 @@ impl r2r::RosParams for Parameters {
     }
 
     fn check_parameter(&self, name: &str, _value: &Value) -> r2r::Result<()> {
-        let msg = "it is read-only; restart the node with the new value".to_owned();
+        let msg = format!("it is {}", services::READ_ONLY);
         Err(r2r::Error::ParameterValueConv { name: name.into(), msg })
     }
 }
