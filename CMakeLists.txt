@@ -1,15 +1,11 @@
 cmake_minimum_required(VERSION 3.17)
+include(cmake/requirements.cmake)
 project(aa_sipp_fleet)
 
 set(CARGO_PROFILE release CACHE STRING "The cargo profile of the nodes: release or dev")
 set(CARGO_TARGET_DIR "${CMAKE_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
 if(NOT CMAKE_BUILD_TYPE AND CARGO_PROFILE STREQUAL "release")
   set(CMAKE_BUILD_TYPE Release)
-endif()
-
-find_program(CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin")
-if(NOT CARGO)
-  message(FATAL_ERROR "cargo is missing: install Rust from https://rustup.rs")
 endif()
 
 find_package(ament_cmake REQUIRED)
@@ -62,6 +58,10 @@ file(WRITE "${CMAKE_BINARY_DIR}/idl_package_filter" "${idl_packages}")
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} COMPONENT nodes
   PATTERN __pycache__ EXCLUDE)
+
+if(BUILD_TESTING)
+  include(cmake/tests.cmake)
+endif()
 
 ament_package()
 
