@@ -67,6 +67,10 @@ def _check_installed(programs: list[Program]) -> None:
         raise SetupError(f"this launch needs {', '.join(names)}: run sudo apt install {debs}")
 
 
+def _type(value: object) -> type:
+    return list[str] if isinstance(value, list) else type(value)
+
+
 def _action(program: Program, prefix: str | None) -> Action:
     # Each line of output begins with this, so it is the logger's name, which tells the robot.
     label = f"{program.namespace}/{program.name or program.executable}".strip("/").replace("/", ".")
@@ -80,7 +84,7 @@ def _action(program: Program, prefix: str | None) -> Action:
     if not program.package:
         return ExecuteProcess(cmd=[program.executable, *program.arguments], name=label, **process)
     # Without a type, launch would read a path as YAML.
-    values = {k: ParameterValue(v, value_type=type(v)) for k, v in program.parameters.items()}
+    values = {k: ParameterValue(v, value_type=_type(v)) for k, v in program.parameters.items()}
     return Node(
         package=program.package,
         executable=program.executable,

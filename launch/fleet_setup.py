@@ -10,6 +10,7 @@ import subprocess
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
 from ament_index_python import get_package_prefix, get_package_share_path
@@ -21,6 +22,7 @@ SCENARIOS = {"lab": (CONFIG / "lab" / "map.yaml", CONFIG / "lab" / "fleet.yaml")
     name: (CONFIG / "scenarios" / f"{name}.yaml", CONFIG / "scenarios" / f"{name}_fleet.yaml")
     for name in ("door", "room", "warehouse")
 }
+CONTROLLERS = {name: CONFIG / "nav2" / f"{name}.yaml" for name in ("rpp", "mppi")}
 
 # Each launch argument's default and description.
 _TOOLS = {
@@ -37,6 +39,7 @@ _SIMULATED = {
     "map": ("", "A map file to use instead of the scenario's"),
     "fleet": ("", "A fleet file to use instead of the scenario's"),
     "real_time_factor": ("1.0", "Simulated seconds in a real second, at most"),
+    "controller": ("", f"Drive each robot with a Nav2 controller: {' or '.join(CONTROLLERS)}"),
 } | _COMMON
 _TOPICS = {
     "map_topic": ("", "Take the map from this topic, such as /tb1/map of a running Nav2"),
@@ -94,10 +97,18 @@ _SIMULATED_FOLLOWER = {
     "cmd_vel_topic": "cmd_vel",
     "stamped_cmd_vel": False,
     "pose_source": "odometry",
-    "pose_topic": "ground_truth",
     "map_frame": "map",
     **dict.fromkeys(("marker_x", "marker_y", "marker_yaw"), 0.0),
 }
+# Neither simulator has a laser, and both give TF from the map straight to each robot.
+_SIMULATED_CONTROLLER = {
+    "use_sim_time": True,
+    "enable_stamped_cmd_vel": False,
+    "odom_topic": "odom",
+    "global_frame": "map",
+    "obstacle_layer.enabled": False,
+}
+_CONTROLLER_COMMANDS = "cmd_vel_nav"
 
 _PUBLISHED = ("map", "keepout_mask", "fleet")
 
@@ -136,7 +147,7 @@ def fleet(arguments: Arguments, follower_overrides: Mapping[str, object] = {}) -
     fleet_file = read_file(arguments, "fleet")
     if not fleet_file:
         raise SetupError("fleet:=FILE is needed: it names the robots")
-    robots = json.loads(_aa_sipp("robots", "--fleet", fleet_file))
+    robots = _robots(fleet_file)
     namespace, files = _namespace(arguments), _parameter_files(arguments)
     clock = {"use_sim_time": read_flag(arguments, "use_sim_time")}
     programs = _planner_and_files(arguments, files, wait_for_followers=True)
@@ -170,13 +181,14 @@ def sim(arguments: Arguments) -> list[Program]:
         parameters[name] = read_number(arguments, name, int if name == "noise_seed" else float)
     namespace, files = _namespace(arguments), _parameter_files(arguments)
     simulator = Program("sim_node", "sim", namespace, files, parameters, required=True)
-    return [*fleet(arguments, _SIMULATED_FOLLOWER | {"pose_topic": "localization"}), simulator]
+    return [*_simulated_fleet(arguments, "localization"), simulator]
 
 
 def gazebo(arguments: Arguments, folder: Path) -> list[Program]:
     """The fleet in Gazebo Harmonic. Writes the world into `folder`."""
     arguments = _simulated(arguments)
-    programs, fleet_file = fleet(arguments, _SIMULATED_FOLLOWER), read_file(arguments, "fleet")
+    programs = _simulated_fleet(arguments, "ground_truth")
+    fleet_file = read_file(arguments, "fleet")
     files = ["--map", read_file(arguments, "map"), "--fleet", fleet_file]
     _aa_sipp("world", *files, "--output", str(folder), *arguments["world_options"].split())
     watched = {"fleet": fleet_file, "use_sim_time": True}
@@ -210,6 +222,43 @@ def with_log_levels(arguments: Arguments, programs: list[Program]) -> list[Progr
     levels = [w for rule in read_log_levels(arguments, "log_level") for w in ("--log-level", rule)]
     words = ["--ros-args", *levels, "--"] if levels else []
     return [replace(p, arguments=[*p.arguments, *words]) if p.package else p for p in programs]
+
+
+def _simulated_fleet(arguments: Arguments, pose_topic: str) -> list[Program]:
+    follower = _SIMULATED_FOLLOWER | {"pose_topic": pose_topic}
+    if not arguments["controller"]:
+        return fleet(arguments, follower)
+    follower |= {"back_end": "nav2", "controller_cmd_vel_topic": _CONTROLLER_COMMANDS}
+    return [*fleet(arguments, follower), *_controllers(arguments)]
+
+
+def _controllers(arguments: Arguments) -> list[Program]:
+    """Nav2's controller server for each robot, and the manager that brings them up."""
+    namespace, files, servers = _namespace(arguments), _parameter_files(arguments), []
+    for robot in _robots(read_file(arguments, "fleet")):
+        size = {"robot_radius": float(robot["radius"])} if robot["radius"] else {}
+        frame = {"robot_base_frame": f"{robot['namespace']}/base_link"}
+        # It gets no name, so that the parameters reach the node of its costmap too.
+        server = Program(
+            "controller_server",
+            "",
+            f"{namespace.rstrip('/')}/{robot['namespace']}",
+            parameter_files=files,
+            parameters={**_SIMULATED_CONTROLLER, **size, **frame},
+            arguments=["--ros-args", "-r", f"cmd_vel:={_CONTROLLER_COMMANDS}", "--"],
+            package="nav2_controller",
+            required=True,
+        )
+        servers.append(server)
+    names = [f"{server.namespace}/controller_server" for server in servers]
+    # Bonds work only within one namespace.
+    managed = {"node_names": names, "autostart": True, "bond_timeout": 0.0}
+    package = "nav2_lifecycle_manager"
+    return [*servers, Program("lifecycle_manager", "", namespace, [], managed, package=package)]
+
+
+def _robots(fleet_file: str) -> list[dict[str, Any]]:
+    return json.loads(_aa_sipp("robots", "--fleet", fleet_file))
 
 
 def _server_options(arguments: Arguments, world: Path) -> list[str]:
@@ -263,6 +312,9 @@ def _remap(arguments: Arguments, topic: str, name: str) -> list[str]:
 def _simulated(arguments: Arguments) -> Arguments:
     if arguments["scenario"] not in SCENARIOS:
         raise SetupError(f"scenario:={arguments['scenario']} is not one of {', '.join(SCENARIOS)}")
+    if arguments["controller"] not in ("", *CONTROLLERS):
+        choices = ", ".join(CONTROLLERS)
+        raise SetupError(f"controller:={arguments['controller']} is not one of {choices}")
     if arguments["map"] and not arguments["fleet"]:
         raise SetupError("map:= needs fleet:= too, with starts and goals on that map")
     map_file, fleet_file = SCENARIOS[arguments["scenario"]]
@@ -290,6 +342,6 @@ def _namespace(arguments: Arguments) -> str:
 
 
 def _parameter_files(arguments: Arguments) -> list[str]:
-    return [
-        path for path in (str(CONFIG / "driving.yaml"), read_file(arguments, "params_file")) if path
-    ]
+    controller = CONTROLLERS.get(arguments.get("controller", ""))
+    paths = (CONFIG / "driving.yaml", controller, read_file(arguments, "params_file"))
+    return [str(path) for path in paths if path]

@@ -4,7 +4,8 @@ import os
 import signal
 
 import pytest
-from launching import running
+from geometry_msgs.msg import Twist
+from launching import needs_nav2, running
 from simulators import Harmonic
 
 pytestmark = pytest.mark.skipif(
@@ -33,3 +34,12 @@ def test_the_launch_ends_with_gazebo(ros, in_gazebo):
     os.kill(*servers(ros), signal.SIGKILL)
     fleet.launch.wait()
     ros.wait_for(lambda: not running(ros), "every process to end")
+
+
+@needs_nav2
+@pytest.mark.parametrize(("controller", "scenario"), [("rpp", "room"), ("mppi", "door")])
+def test_a_nav2_controller_drives_each_robot(ros, in_gazebo, judge, controller, scenario):
+    fleet = in_gazebo(scenario=scenario, controller=controller)
+    commands = [ros.subscribe(Twist, f"/{name}/cmd_vel_nav") for name in fleet.poses]
+    judge(fleet)
+    assert all(any(command.linear.x > 0.3 for command in each) for each in commands)

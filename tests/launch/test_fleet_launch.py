@@ -7,7 +7,8 @@ import yaml
 from driven_fleet import WatchedFleet, arguments, room, write_files
 from fleet_client import FleetClient, goal
 from fleet_setup import FLEET_ARGUMENTS, GAZEBO_ARGUMENTS, SCENARIOS, SIM_ARGUMENTS, SetupError
-from launching import launch, needs_ros2
+from geometry_msgs.msg import Twist
+from launching import launch, needs_nav2, needs_ros2
 from nav_msgs.msg import OccupancyGrid, Odometry
 from plan_checks import assert_safe
 from plan_checks import room as grid_room
@@ -57,6 +58,7 @@ def test_an_imperfection_that_is_not_given_is_left_to_the_parameter_file():
         ({"send_goals": "perhaps"}, "send_goals"),
         ({"delay_seed": "1.5"}, "delay_seed"),
         ({"pose_latency": "late"}, "pose_latency"),
+        ({"controller": "dwb"}, "rpp"),
     ],
 )
 def test_a_bad_argument_is_named(given, named):
@@ -139,3 +141,14 @@ def test_fleet_launch_gives_a_lone_planner_its_roster_and_the_topics_of_nav2(ros
     [robot] = plan.robots
     assert plan.solved and (robot.radius, robot.max_speed, robot.max_turn_rate) == (0.3, 0.3, 1.0)
     assert_safe(plan.robots, mask, margin=0.1)
+
+
+@needs_ros2
+@needs_nav2
+def test_sim_launch_drives_with_nav2_in_a_namespace(ros):
+    fleet = WatchedFleet(ros, DOOR_FLEET, "lab", truth="true_poses")
+    commands = ros.subscribe(Twist, "/lab/west/cmd_vel_nav")
+    launch(ros, "sim.launch.py", scenario="door", controller="rpp", namespace="lab")
+    fleet.until_arrived()
+    fleet.assert_no_contact()
+    assert any(command.linear.x > 0.3 for command in commands)

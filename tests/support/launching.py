@@ -4,8 +4,13 @@ import shutil
 from pathlib import Path
 
 import pytest
+from ament_index_python import get_packages_with_prefixes
 
 needs_ros2 = pytest.mark.skipif(not shutil.which("ros2"), reason="this ROS 2 has no ros2 command")
+needs_nav2 = pytest.mark.skipif(
+    not {"nav2_controller", "nav2_lifecycle_manager"} <= set(get_packages_with_prefixes()),
+    reason="this ROS 2 lacks Nav2's controller server or its lifecycle manager",
+)
 
 
 def launch(ros, file, *options, **given):

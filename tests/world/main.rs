@@ -109,6 +109,8 @@ fn the_clock_is_bridged_once_and_nothing_both_ways() {
     let world = World::new(&map(20, |_, _| false), &fleet(&["a", "b"])).unwrap();
     let bridge: Vec<serde_yaml::Mapping> = serde_yaml::from_str(&world.bridge).unwrap();
     assert_eq!(bridge.iter().filter(|entry| entry["ros_topic_name"] == "/clock").count(), 1);
+    assert_eq!(bridge[1]["ros_topic_name"], "/tf");
+    assert_eq!(bridge[1]["publisher_queue"], 20, "ten poses of each robot");
     for entry in &bridge {
         let is_command = entry["ros_topic_name"].as_str().unwrap().ends_with("/cmd_vel");
         assert_eq!(entry["direction"], if is_command { "ROS_TO_GZ" } else { "GZ_TO_ROS" });
