@@ -12,7 +12,9 @@ ROOT = Path(__file__).parents[2]
 def refusal(build, **env):
     """What CMake says, on one line, when it refuses to configure the package."""
     command = ["cmake", "-S", ROOT, "-B", build]
-    done = subprocess.run(command, env=os.environ | env, capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        command, env=os.environ | env, capture_output=True, text=True, check=False
+    )
     assert done.returncode != 0
     assert "compiler" not in done.stdout, "the refusal must come first"
     return " ".join(done.stderr.split())
