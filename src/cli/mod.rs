@@ -38,7 +38,7 @@ enum Command {
     /// List a fleet file's robots and their ROS namespaces as JSON
     Robots(robots::Args),
     /// Drive a plan with simulated robots, on time or late
-    Simulate(simulate::Args),
+    Simulate(Box<simulate::Args>),
     /// Measure the planner, alone or beside the reference planner
     Bench(bench::Args),
 }

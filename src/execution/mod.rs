@@ -10,6 +10,8 @@ mod routes;
 mod simulator;
 
 pub use claim::{Area, Claim};
+#[cfg(feature = "ros")]
+pub(crate) use coordinator::REMOVED;
 pub use coordinator::{
     Command, CommandError, Coordinator, Event, Goal, Health, Job, Outcome, Settings, Whereabouts,
 };

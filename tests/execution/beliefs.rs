@@ -127,6 +127,15 @@ fn two_followers_with_one_name_are_both_claimed_and_named() {
 }
 
 #[test]
+fn a_second_follower_with_no_pose_is_named_as_the_cause() {
+    let mut lab = Lab::new(room(), &[("a", 5.0, 5.0)]);
+    lab.add(crate::lab::robot("a"), Pose::new(5.0, 8.0, 0.0), Delays::none());
+    lab.simulation.robots[1].is_localized = false;
+    lab.run(10.0);
+    assert!(lab.state("a").detail.contains("two followers"), "{:?}", lab.state("a"));
+}
+
+#[test]
 fn a_stray_at_the_edge_of_its_margin_stays_claimed_though_noise_shows_it_inside() {
     let mut wire = Wire::new();
     let margin = settings().options.safety_margin;

@@ -328,6 +328,33 @@ fn a_held_robot_whose_pose_jumps_to_where_it_was_sent_has_made_no_progress() {
 }
 
 #[test]
+fn a_robot_whose_position_freezes_under_a_live_heading_only_creeps_ever_more_rarely() {
+    let mut rig = Rig::new(Imperfections::default(), 0.5, &STRAIGHT);
+    rig.run_until(20.0, |rig| rig.x() > 1.0);
+    let position = rig.body.pose().position;
+    for _ in 0..(300.0 / DT) as usize {
+        rig.frozen = Some((rig.localizer.clone(), Pose { position, ..rig.body.pose() }));
+        rig.step();
+    }
+    assert!(rig.x() - position.x < 1.0, "{}", rig.state());
+    rig.frozen = None;
+    rig.recover(&STRAIGHT);
+}
+
+#[test]
+fn a_robot_that_can_turn_but_not_advance_drives_on_when_its_way_is_free() {
+    let mut rig = Rig::new(Imperfections::default(), 0.5, &STRAIGHT);
+    rig.run_until(20.0, |rig| rig.x() > 1.0);
+    let position = rig.body.pose().position;
+    for _ in 0..(20.0 / DT) as usize {
+        rig.step();
+        rig.body.set_pose(Pose { position, ..rig.body.pose() });
+    }
+    rig.run_until(20.0, |rig| rig.x() > 1.5);
+    rig.finish(&STRAIGHT);
+}
+
+#[test]
 fn a_robot_that_was_held_or_slowed_drives_on_by_itself() {
     for ((faults, speed, share), factor) in cases().flat_map(|case| [(case, 0.0), (case, 0.3)]) {
         let mut rig = Rig::new(faults, speed, &CORNERS);

@@ -148,3 +148,34 @@ fn the_newest_timed_paths_are_safe_together_after_robots_have_run_late() {
     verify(&lab.map, &Plan { robots: newest.into_values().collect(), ..Plan::default() }).unwrap();
     assert_eq!(lab.state("c").activity, Activity::Driving);
 }
+
+#[test]
+fn a_stray_s_place_stays_claimed_when_its_localizer_restarts_somewhere_else() {
+    let mut lab = Lab::new(room(), &[("a", 5.0, 2.0)]);
+    lab.shove("a", 0.0, 2.0);
+    lab.run(0.3);
+    lab.robot("a").is_localized = false;
+    lab.run(30.0);
+    lab.robot("a").localizer.set_offset(Vector::new(-3.0, 0.0));
+    lab.robot("a").is_localized = true;
+    lab.run(8.0);
+    assert!(lab.claims("a", Point::new(5.0, 4.0)) && lab.claims("a", Point::new(2.0, 4.0)));
+}
+
+#[test]
+fn removing_a_stuck_robot_again_frees_its_stretch() {
+    let mut lab = Lab::new(room(), &[("a", 1.0, 5.0)]);
+    lab.send(&[("a", 9.0, 5.0)]);
+    lab.run(4.0);
+    lab.robot("a").body.set_speed_factor(0.0);
+    lab.run(3.0);
+    let ahead = lab.position("a") + Vector::new(0.6, 0.0);
+    lab.command(Command::Remove, "a");
+    lab.run(1.0);
+    lab.command(Command::Remove, "a");
+    lab.run(20.0);
+    assert!(lab.claims("a", ahead), "an order that is only repeated vouches for nothing");
+    lab.command(Command::Remove, "a");
+    lab.run(1.0);
+    assert!(!lab.claims("a", ahead) && lab.claims("a", lab.position("a")));
+}

@@ -1,7 +1,7 @@
 //! Announced obstacles are not hit.
 
-use crate::lab::{Lab, room};
-use aa_sipp_fleet::execution::Activity;
+use crate::lab::{Lab, RADIUS, robot, room};
+use aa_sipp_fleet::execution::{Activity, Delays, Pose};
 use aa_sipp_fleet::geometry::{Point, Vector};
 use aa_sipp_fleet::model::{MovingObstacle, Plan, Trajectory, Waypoint};
 use aa_sipp_fleet::verify::verify;
@@ -70,5 +70,32 @@ fn a_robot_does_not_queue_in_a_cart_s_way() {
     assert_eq!(lab.state("b").activity, Activity::Waiting);
     lab.robot("a").body.set_speed_factor(1.0);
     lab.finish_at(&goals);
+    assert_clear_of(&lab, cart);
+}
+
+#[test]
+fn a_robot_gets_past_a_person_who_stands_anywhere_beside_its_route() {
+    for step in 0..12 {
+        let mut lab = Lab::new(room(), &[("a", 1.0, 5.0)]);
+        lab.send(&[("a", 9.0, 5.0)]);
+        lab.run(3.0);
+        let aside = RADIUS + 0.3 + 0.02 * f64::from(step);
+        let person = announce(&mut lab, "person", vec![Waypoint::new(0.0, 6.0, 5.0 + aside, 0.0)]);
+        lab.finish_at(&[("a", 9.0, 5.0)]);
+        assert_clear_of(&lab, person);
+    }
+}
+
+#[test]
+fn a_robot_leaves_a_cart_s_way_before_it_holds_for_one_that_is_unlocated() {
+    let mut lab = Lab::new(room(), &[("a", 3.0, 5.0)]);
+    let ends = [(50.0, -1.0), (66.0, 11.0)];
+    let cart = announce(&mut lab, "cart", ends.map(|(t, y)| Waypoint::new(t, 5.0, y, 0.0)).into());
+    lab.send(&[("a", 9.0, 5.0)]);
+    lab.run_until(30.0, |lab| lab.position("a").x > 4.7);
+    lab.add(robot("b"), Pose::new(1.0, 9.0, 0.0), Delays::none());
+    lab.robot("b").is_localized = false;
+    lab.run(70.0);
+    assert!(lab.position("a").x < 7.0, "it holds as soon as it is clear");
     assert_clear_of(&lab, cart);
 }

@@ -87,6 +87,18 @@ def test_the_goals_of_a_fleet_file_go_out_once_its_dead_robot_is_removed(ros, pl
     assert list(fleet.robots()) == ["a"] and '"dead" has left the fleet' in sender.log()
 
 
+def test_a_robot_that_is_removed_while_its_follower_runs_gets_no_goal_from_the_file(ros, planner):
+    robots = "{name: dead, goal: [5, 1]}, {name: a, goal: [9, 5]}, {name: b, goal: [9, 8]}"
+    path = fleet_file(ros, f"robots: [{robots}]")
+    fleet, a = planner(OPEN, fleet=path, **DRIVEN), StandingRobot(ros, "a", 1, 5)
+    StandingRobot(ros, "b", 1, 8)
+    sender = ros.start("file_publisher", fleet=path, wait_for_followers=True)
+    ros.wait_for(lambda: 'the follower of "dead"' in sender.log(), "the wait to be logged")
+    assert fleet.command("remove", "b").success and fleet.command("remove", "dead").success
+    ros.wait_for(a.may_drive, "a stretch to drive")
+    assert not fleet.robots()["b"].has_goal and '"b" has left the fleet' in sender.log()
+
+
 def test_a_robot_with_no_radius_in_the_file_takes_its_followers(ros, planner):
     fleet = planner(OPEN, fleet=fleet_file(ros, "robots: [{name: a, max_speed: 0.2}]"), **DRIVEN)
     StandingRobot(ros, "a", 1, 5, radius=0.105)

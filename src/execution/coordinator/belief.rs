@@ -16,7 +16,7 @@ const SPEED_ALLOWANCE: f64 = 1.25;
 
 pub(super) const JUMPED: &str =
     "its pose has jumped; both places stay claimed until the new one has held";
-const TWIN: &str = "two followers report under its name; end one of them";
+pub(super) const TWIN: &str = "two followers report under its name; end one of them";
 
 impl Coordinator {
     /// Takes in a robot's first pose. It may still be driving what an earlier planner granted.
@@ -56,19 +56,17 @@ impl Coordinator {
         }
         let Some(stop) = member.state.stop_mut() else { return };
 
-        if let Some(place) = stop.astray.filter(|_| has_jumped) {
-            stop.keep(place, error);
-        }
-        // Noise may show a stray back on its stretch, so only the end of the stop frees its place.
-        stop.astray = (off_stretch > near || stop.astray.is_some()).then_some(position);
         if self.now - before.heard > self.settings.report_timeout {
             stop.suspend_proof(self.now - before.heard, self.now);
         }
         let could_drive_there = off_stretch <= 2.0 * error
             || inherited.is_some_and(|patch| (patch.centre - position).norm() <= patch.radius);
         if has_jumped || !stop.stays(position, 2.0 * error).unwrap_or(could_drive_there) {
+            stop.astray.into_iter().for_each(|place| stop.keep(place, error));
             stop.doubt(position, JUMPED, self.now);
         }
+        // Noise may show a stray back on its stretch, so only the end of the stop frees its place.
+        stop.astray = (off_stretch > near || stop.astray.is_some()).then_some(position);
     }
 
     /// A second follower reports `pose` under this robot's name. Nobody can tell which of the two
@@ -76,6 +74,7 @@ impl Coordinator {
     pub(super) fn contain_twin(&mut self, robot: usize, pose: Option<Pose>) {
         let error = allowed_error(self.margin());
         let member = &mut self.members[robot];
+        member.link.iter_mut().for_each(|link| link.twin_heard = self.now);
         let Some(own) = member.last_seen() else { return };
         member.stop(TWIN, self.now);
         if let Some(stop) = member.state.stop_mut() {

@@ -76,6 +76,14 @@ impl Outlook {
         self.threat().is_some()
     }
 
+    /// The seconds after which an obstacle comes to where the robot would stand if it braked now.
+    pub fn hit_if_stopped(&self, max_speed: f64) -> Option<f64> {
+        let rolls_to = self.visits[0].distance + BRAKING_TIME * max_speed;
+        let rolling = self.visits[..self.granted].iter().take_while(|it| it.distance <= rolls_to);
+        let due = |visit: &Visit| self.ways.next_due(visit.place, visit.earliest, LEAST_MARGINS);
+        rolling.filter_map(due).map(|(due, _)| due).reduce(f64::min)
+    }
+
     /// Whether the robot should give up its stretch, having been granted it with this `caution`.
     ///
     /// It brakes if it may be hit and can still stop clear. If it would be hit whatever its pace
@@ -93,14 +101,7 @@ impl Outlook {
             };
             ahead.iter().any(meets) || ahead.last().is_some_and(is_disturbed)
         };
-        let stops_clear = || {
-            let rolls_to = here.distance + BRAKING_TIME * max_speed;
-            let rolling = ahead.iter().take_while(|it| it.distance <= rolls_to);
-            [here].into_iter().chain(rolling).all(|visit| {
-                let due = self.ways.next_due(visit.place, visit.earliest, LEAST_MARGINS);
-                due.is_none_or(|(due, _)| due > WARNING_TIME)
-            })
-        };
+        let stops_clear = || self.hit_if_stopped(max_speed).is_none_or(|due| due > WARNING_TIME);
         let touched = |visit: &Visit| {
             self.ways.next_due(visit.place, visit.earliest, 0.0).map_or(f64::INFINITY, |it| it.0)
         };

@@ -61,6 +61,8 @@ pub(super) struct Link {
     pub last_seen: Option<Sighting>,
     /// Some follower of this robot has had a grant from this planner.
     pub has_answered: bool,
+    /// When a second follower last reported under the same name.
+    pub twin_heard: f64,
     replaced: Vec<Replaced>,
 }
 
@@ -76,6 +78,7 @@ impl Link {
             radius: None,
             last_seen: None,
             has_answered: false,
+            twin_heard: f64::NEG_INFINITY,
             replaced: Vec::new(),
         }
     }

@@ -30,6 +30,8 @@ mod yielding;
 pub use health::{Health, Whereabouts};
 pub use interface::{Command, CommandError, Event, Goal, Settings};
 pub use job::{Job, Outcome};
+#[cfg(feature = "ros")]
+pub(crate) use states::REMOVED;
 
 use super::Pose;
 use super::routes::{Route, Routes};

@@ -142,7 +142,7 @@ impl Coordinator {
     }
 
     /// A robot that was told to stop is at rest at `pose`: its route starts again from there.
-    fn come_to_rest(&mut self, robot: usize, pose: Pose) {
+    pub(super) fn come_to_rest(&mut self, robot: usize, pose: Pose) {
         let near = self.about_on_path();
         let (member, route) = (&mut self.members[robot], &self.routes[robot]);
         member.state.come_to_rest();

@@ -1,7 +1,9 @@
 //! Goals and commands from users.
 
 use super::member::Ending;
+use super::stop::Stop;
 use super::{Command, CommandError, Coordinator, Event, Goal};
+use crate::execution::PROOF_TIME;
 use crate::model::{MAX_ROBOTS, Place, Request, Task};
 use std::collections::HashSet;
 
@@ -85,6 +87,7 @@ impl Coordinator {
                 }
                 Command::Pin | Command::Unpin => member.pinned = command == Command::Pin,
                 Command::Cancel => self.cancel(robot),
+                Command::Remove if member.state.is_out_of_service() => self.vouch_for(robot),
                 Command::Remove => {
                     member.state.take_out_of_service();
                     self.events.push(Event::Withdrawn { robot: member.robot.name.clone() });
@@ -102,6 +105,17 @@ impl Coordinator {
         }
         self.forget_those_who_left();
         Ok(())
+    }
+
+    /// A robot that is out of service may not turn, so its pose may never prove itself. Removing it
+    /// again is the operator's word that a pose which has held is right.
+    fn vouch_for(&mut self, robot: usize) {
+        let has_held =
+            |stop: &Stop| self.now - stop.since >= PROOF_TIME && !stop.is_in_doubt(self.now);
+        let pose = self
+            .live_pose(robot)
+            .filter(|_| self.members[robot].state.stop().is_some_and(has_held));
+        pose.into_iter().for_each(|pose| self.come_to_rest(robot, pose));
     }
 
     fn cancel(&mut self, robot: usize) {

@@ -1,10 +1,14 @@
 //! Saying what each robot is doing.
 
 use super::Coordinator;
+use super::belief::TWIN;
 use super::member::{Ending, Member, Need};
 use super::state::State;
 use crate::execution::routes::Wait;
 use crate::execution::{Activity, RobotState};
+
+/// How the detail of a robot that is out of service begins.
+pub(crate) const REMOVED: &str = "removed; ";
 
 impl Coordinator {
     /// Every robot's state, in the order in which they joined.
@@ -70,9 +74,14 @@ impl Coordinator {
             State::Unlocated | State::Assumed(_) | State::Lost(_) => return self.lost(robot),
             State::Stopping(stop) => (Activity::Stopping, stop.why),
             State::OutOfService(_) if self.live_pose(robot).is_none() => return self.lost(robot),
-            State::OutOfService(Some(stop)) => (Activity::Stopping, stop.why),
+            State::OutOfService(Some(stop)) => {
+                return (Activity::Stopping, format!("{REMOVED}{}", stop.why));
+            }
             State::OutOfService(None) => {
-                (Activity::Idle, "removed; it is an obstacle until a request names it")
+                return (
+                    Activity::Idle,
+                    format!("{REMOVED}it is an obstacle until a request names it"),
+                );
             }
             State::OnRoute if member.paused => (Activity::Paused, ""),
             State::OnRoute if being_planned && !self.is_only_retried(robot) => {
@@ -107,9 +116,10 @@ impl Coordinator {
 
     fn lost(&self, robot: usize) -> (Activity, String) {
         let member = &self.members[robot];
-        let why = match member.link {
+        let why = match &member.link {
             None => "no follower has reported for it",
             Some(_) if self.is_silent(robot) => "its follower is silent",
+            Some(link) if self.now - link.twin_heard <= self.settings.report_timeout => TWIN,
             Some(_) => "its follower has no fresh pose",
         };
         let effect = match member.state {
@@ -118,7 +128,8 @@ impl Coordinator {
             }
             _ => "",
         };
-        (Activity::Lost, format!("{why}{effect}"))
+        let removed = if member.state.is_out_of_service() { REMOVED } else { "" };
+        (Activity::Lost, format!("{removed}{why}{effect}"))
     }
 
     fn is_only_retried(&self, robot: usize) -> bool {

@@ -3,7 +3,7 @@
 use super::Coordinator;
 use super::member::Need;
 use super::obstacles::Obstacles;
-use crate::execution::routes::Leg;
+use crate::execution::routes::{Leg, Wait};
 use crate::execution::trajectory_through;
 use crate::fleet::Planner;
 use crate::geometry::{Motion, Point, TOLERANCE};
@@ -108,9 +108,11 @@ impl Coordinator {
         }
         let motions = |obstacle| (obstacle, self.obstacles.motions(obstacle, self.now, until));
         let obstacles: Vec<_> = self.obstacles.all.iter().map(motions).collect();
-        // Half of the margins may be lost before a driving robot is given a new route.
-        let share = if driving { 0.5 } else { 1.0 };
         for robot in 0..self.members.len() {
+            // Half of the margins may be lost before a robot that drives on is given a new route.
+            let is_held_up = self.routes[robot].is_standing()
+                && matches!(self.routes.wait(robot), Some(Wait::Obstacle(_)));
+            let share = if driving && !is_held_up { 0.5 } else { 1.0 };
             let (ours, radius) = (self.forecast(robot, until), self.members[robot].robot.radius);
             let meets = obstacles.iter().any(|(obstacle, theirs)| {
                 let margins = share * (self.margin() + obstacle.margin);

@@ -30,14 +30,16 @@ impl Coordinator {
         let all_hold = claims.iter().any(Claim::is_everywhere);
         let frozen = all_hold || self.is_listening() || self.is_holding_still();
         let mut allowances = self.allowances(frozen);
-        self.yield_to_obstacles(&mut allowances, &mut claims, frozen);
+        let is_crossing = self.yield_to_obstacles(&mut allowances, &mut claims, frozen);
         self.routes.extend_grants(&allowances, &mut claims, self.now);
 
         self.age_waits(all_hold);
         self.look_for_detours();
         self.look_out_for_obstacles();
         self.grants_sent += 1;
-        (0..self.members.len()).filter_map(|robot| self.grant(robot, all_hold)).collect()
+        // An unlocated robot may be in the way, but an obstacle that is due certainly will be.
+        let grant = |robot| self.grant(robot, all_hold && !is_crossing[robot]);
+        (0..self.members.len()).filter_map(grant).collect()
     }
 
     /// How many metres ahead a robot of this speed is granted.
@@ -120,7 +122,7 @@ impl Coordinator {
         }
     }
 
-    fn grant(&self, robot: usize, all_hold: bool) -> Option<Grant> {
+    fn grant(&self, robot: usize, must_hold: bool) -> Option<Grant> {
         let (member, route) = (&self.members[robot], &self.routes[robot]);
         let link = member.link.as_ref()?;
         // Starting at a corner gives the follower the exact direction of the leg that it is on.
@@ -146,7 +148,7 @@ impl Coordinator {
             offset,
             path,
             heading,
-            hold: all_hold || is_early || member.paused || member.state.is_out_of_service(),
+            hold: must_hold || is_early || member.paused || member.state.is_out_of_service(),
             margin: self.margin(),
             max_speed: member.robot.max_speed,
             max_turn_rate: member.robot.max_turn_rate,

@@ -80,15 +80,18 @@ impl Outlook {
 impl Coordinator {
     /// Cuts the allowances down to what the obstacles leave, stops the robots whose stretches are
     /// no longer safe, and gets those out that are in the way. A `frozen` fleet only stops.
+    ///
+    /// Returns for each robot whether it is in the middle of a crossing.
     pub(super) fn yield_to_obstacles(
         &mut self,
         allowances: &mut [Option<Allowance>],
         claims: &mut [Claim],
         frozen: bool,
-    ) {
+    ) -> Vec<bool> {
         let passes = passes(&self.obstacles, self.now, HORIZON);
+        let mut is_crossing = vec![false; allowances.len()];
         if passes.is_empty() || self.planner.is_none() {
-            return;
+            return is_crossing;
         }
         for (robot, allowance) in allowances.iter_mut().enumerate() {
             let route = &self.routes[robot];
@@ -99,6 +102,8 @@ impl Coordinator {
                 member.caution = Caution::LEVELS[0];
             }
             let Some(outlook) = outlook else { continue };
+            is_crossing[robot] =
+                !route.is_standing() && outlook.hit_if_stopped(member.robot.max_speed).is_some();
             if outlook.must_brake(member.caution, member.robot.max_speed) {
                 member.stop("an obstacle is due on its path", self.now);
                 *allowance = None;
@@ -113,6 +118,7 @@ impl Coordinator {
                 }
             }
         }
+        is_crossing
     }
 
     /// The way ahead of a robot, unless no obstacle comes near it before the distance `wanted`.

@@ -163,7 +163,8 @@ impl Follower {
         self.catch_up(now);
         let (last, elapsed, limits) = (self.command, self.since_command(now), self.limits());
         let wanted = if self.may_drive(now) {
-            self.steer(now)
+            let Velocity { linear, angular } = self.steer(now);
+            Velocity { linear: linear.min(self.estimator.speed_limit()), angular }
         } else if last.linear > 0.0 {
             Velocity {
                 linear: 0.0,

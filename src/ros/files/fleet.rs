@@ -4,6 +4,7 @@
 //! taken in the one before.
 
 use super::messages::{moving_obstacles, robot_goal};
+use crate::execution::REMOVED;
 use crate::formats::{FleetFile, FleetRobot};
 use crate::ros::convert::{header, time_of};
 use crate::ros::{Error, Node, Publisher, Result, msg, qos};
@@ -73,28 +74,25 @@ impl<'a> FleetSender<'a> {
         &mut self,
         robots: &[&'r FleetRobot],
     ) -> Result<HashSet<&'r str>> {
-        let mut silent: Vec<_> = robots.iter().map(|robot| robot.name.as_str()).collect();
-        let (mut listed, mut removed) = (HashSet::new(), HashSet::new());
+        let names: Vec<_> = robots.iter().map(|robot| robot.name.as_str()).collect();
+        let (mut silent, mut listed, mut removed) = (names.clone(), HashSet::new(), HashSet::new());
         while let Some(&first) = silent.first() {
             let mut sort = |news| {
                 let News::State(state) = news else { return None };
-                let activities: HashMap<_, _> =
-                    state.robots.iter().map(|robot| (&*robot.name, robot.activity)).collect();
-                silent.retain(|&name| match activities.get(name) {
-                    Some(&activity) => {
-                        listed.insert(name);
-                        activity == msg::RobotState::LOST as u8
-                    }
-                    None if listed.contains(name) => {
-                        tracing::warn!("{name:?} has left the fleet, so its goal is not sent");
-                        removed.insert(name);
-                        false
-                    }
-                    None => true,
-                });
+                let shown: HashMap<_, _> = state.robots.iter().map(|it| (&*it.name, it)).collect();
+                listed.extend(names.iter().copied().filter(|name| shown.contains_key(name)));
+                let is_removed =
+                    |name: &&str| shown.get(name).is_none_or(|it| it.detail.starts_with(REMOVED));
+                removed = listed.iter().copied().filter(is_removed).collect();
+                let is_lost = |it: &&msg::RobotState| it.activity == msg::RobotState::LOST as u8;
+                silent
+                    .retain(|name| !removed.contains(name) && shown.get(name).is_none_or(is_lost));
                 (silent.first() != Some(&first)).then_some(())
             };
             self.wait_for(&format!("the follower of {first:?}"), &mut sort).await?;
+        }
+        for name in names.iter().filter(|name| removed.contains(*name)) {
+            tracing::warn!("{name:?} has left the fleet, so its goal is not sent");
         }
         Ok(removed)
     }

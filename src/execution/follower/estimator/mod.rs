@@ -7,6 +7,7 @@ mod lag;
 mod noise;
 mod odometer;
 mod response;
+mod retries;
 
 pub(super) use noise::Noise;
 
@@ -18,6 +19,7 @@ use lag::{LONGEST_LAG, LagMeter};
 use noise::NoiseMeter;
 use odometer::Odometer;
 use response::{Response, Sample, Tolerances};
+use retries::Retries;
 
 /// A robot is at rest once it has stayed within this many metres, and this many standard
 /// deviations of its noise...
@@ -61,6 +63,7 @@ pub(super) struct Estimator {
     resting: Option<(Point, f64)>,
     /// Seconds for which the pose has yet to hold after a jump.
     unproved: f64,
+    retries: Retries,
 }
 
 /// What the robot's grant and settings allow.
@@ -174,6 +177,11 @@ impl Estimator {
         self.track.as_ref().is_some_and(|track| track.response.is_stuck())
     }
 
+    /// The highest speed at which the robot may find out whether its position follows.
+    pub fn speed_limit(&self) -> f64 {
+        self.retries.speed_limit()
+    }
+
     /// The turn in radians that a stuck pose must show.
     pub fn proof(&self, bounds: Bounds) -> f64 {
         self.tolerances(bounds).proof()
@@ -268,7 +276,15 @@ impl Estimator {
         let advance =
             if was_in_doubt { 0.0 } else { before.filtered.step_to(track.newest.filtered).forward };
         track.surplus = (track.surplus + advance - reach - CREEP * dt).max(0.0);
-        if track.response.add(track.newest, tolerances, self.is_commanded) {
+        self.retries.watch(track.newest.filtered.position, tolerances.advance());
+        if !is_stuck {
+            track.response.add(track.newest, tolerances, self.is_commanded);
+        } else if track.response.has_moved(measured, tolerances) {
+            return self.start_at(measured, stamp);
+        } else if track.response.has_turned(measured, tolerances) && self.retries.is_due(stamp) {
+            if self.is_commanded && track.response.misses_travel(&track.newest, tolerances) {
+                self.retries.note(track.newest.filtered.position, stamp);
+            }
             return self.start_at(measured, stamp);
         }
         let patience = if self.is_commanded { PATIENCE } else { CONTROLLER_PATIENCE.0 };

@@ -57,6 +57,11 @@ impl Tolerances {
         (MOTION * self.noise.position, MOTION * self.noise.yaw)
     }
 
+    /// The metres by which a filtered position must move to show that it follows.
+    pub fn advance(&self) -> f64 {
+        self.agreement().0
+    }
+
     /// The turn in radians that proves a pose.
     pub fn proof(&self) -> f64 {
         LEAST_PROOF.max(2.0 * self.motion().1)
@@ -82,27 +87,36 @@ impl Response {
         self.stuck_at.is_some()
     }
 
-    /// Takes in a pose, and returns whether it has ended a time of being stuck.
+    /// Whether the position that was stuck is now far from there.
+    pub fn has_moved(&self, measured: Pose, tolerances: Tolerances) -> bool {
+        let far = tolerances.error + 2.0 * tolerances.motion().0;
+        self.stuck_at.is_some_and(|stuck| (measured.position - stuck.position).norm() > far)
+    }
+
+    /// Whether the heading that was stuck has turned.
+    pub fn has_turned(&self, measured: Pose, tolerances: Tolerances) -> bool {
+        let turn = |stuck: Pose| turn_between(stuck.yaw, measured.yaw).abs();
+        self.stuck_at.is_some_and(|stuck| turn(stuck) > tolerances.proof())
+    }
+
+    /// Whether the robot was told to advance up to `newest`, and no pose has confirmed that.
+    pub fn misses_travel(&self, newest: &Sample, tolerances: Tolerances) -> bool {
+        newest.expected.travel - self.anchor.expected.travel > tolerances.agreement().0
+    }
+
+    /// Takes in a pose that is not stuck.
     ///
     /// With `is_commanded`, the readings are of real commands, not of a guess at a controller's.
-    pub fn add(&mut self, sample: Sample, tolerances: Tolerances, is_commanded: bool) -> bool {
+    pub fn add(&mut self, sample: Sample, tolerances: Tolerances, is_commanded: bool) {
         let (metres, radians) = tolerances.motion();
-        if let Some(stuck) = self.stuck_at {
-            let is_proved = turn_between(stuck.yaw, sample.measured.yaw).abs() > tolerances.proof()
-                || (sample.measured.position - stuck.position).norm()
-                    > tolerances.error + 2.0 * metres;
-            if is_proved {
-                *self = Self::new(sample);
-            }
-            return is_proved;
-        }
         while let Some(&oldest) = self.unconfirmed.front() {
             let step = oldest.measured.step_to(sample.measured);
             let (from, to, close) = (oldest.expected, sample.expected, tolerances.agreement());
             // A heading that only sways does not show that the robot advances.
+            let (travel, turn) = (to.travel - from.travel, (to.turn - from.turn).abs());
             let sways = is_commanded
-                && to.travel - from.travel > close.0 + metres
-                && (to.turn - from.turn).abs() < close.1 + radians;
+                && (travel > close.0 + metres && turn < close.1 + radians
+                    || travel > 0.0 && step.turn.abs() < CLOSE_HEADINGS.0);
             let advance =
                 if is_commanded { step.forward } else { step.forward.hypot(step.sideways) };
             if advance <= metres && (sways || step.turn.abs() <= radians) {
@@ -118,7 +132,6 @@ impl Response {
         if self.unconfirmed.len() < SAMPLES {
             self.unconfirmed.push_back(sample);
         }
-        false
     }
 
     /// Whether the pose has stood for `patience` seconds up to `newest`, though it had to move
