@@ -106,9 +106,13 @@ impl Coordinator {
                 "it may drive, but its pose does not advance: it is held, or its localizer has frozen",
             )
         } else if route.is_standing() && route.has_more() {
-            let is_early =
-                self.now < member.not_before || self.routes.wait(robot) == Some(Wait::Clock);
-            (Activity::Waiting, if is_early { "for its time to leave" } else { "" })
+            let why = match self.routes.wait(robot) {
+                _ if self.now < member.not_before => "for its time to leave",
+                Some(Wait::Clock) => "for its time to leave",
+                None if self.is_only_retried(robot) || self.is_holding_still() => "for a plan",
+                _ => "",
+            };
+            (Activity::Waiting, why)
         } else {
             (Activity::Driving, if member.steps_aside() { "stepping aside" } else { "" })
         }

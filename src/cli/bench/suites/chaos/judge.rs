@@ -121,7 +121,8 @@ impl Lab {
             } else if is_driving || trouble.moved_at.is_some() {
                 self.judge_claim(robot, shown)?;
             }
-            if let Some((state, health)) = shown {
+            // A planner that hears no follower shows timetables, and the goals stay open.
+            if let Some((state, health)) = shown.filter(|_| is_driving) {
                 self.judge_goal(robot, state, health)?;
             }
         }
