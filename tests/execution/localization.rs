@@ -212,6 +212,16 @@ fn noise_latency_corrections_lag_and_slip_cost_at_most_a_tenth_of_the_time() {
 }
 
 #[test]
+fn a_stop_just_after_a_gentle_corner_is_reached_in_noise() {
+    for seed in 0..24 {
+        let after = 0.004 * (1 + seed % 8) as f64;
+        let path = [(0.0, 0.0), (1.0, 0.0), (1.0 + after, 0.05 * after), (1.0 + after, 1.0)];
+        Rig::new(noisy(seed), 0.5, &path).finish(&path);
+        Rig::new(noisy(seed), 0.5, &path[..3]).finish(&path[..3]);
+    }
+}
+
+#[test]
 fn a_robot_that_stands_in_noise_stays_at_rest_and_reports_a_filtered_pose() {
     for seed in 0..8 {
         let mut rig = Rig::new(noisy(seed), 0.5, &[(0.0, 0.0)]);

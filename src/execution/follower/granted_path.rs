@@ -134,9 +134,15 @@ impl GrantedPath {
     /// path which comes back on itself is never cut short.
     fn locate(&self, fix: Fix, tolerance: f64) -> (f64, Point) {
         let mut progress = self.progress;
-        let ahead = self.ahead();
+        let level_on =
+            |line: &Line| line.level_with(fix.filtered).min(line.level_with(fix.measured));
+        // A robot at a stop has passed the gentle corners before it, however close they are.
+        let onward = self.ahead_of(fix.filtered);
+        let is_at_stop =
+            |line: &Line| line.exit_speed == 0.0 && level_on(line) >= line.end() - tolerance;
+        let ahead = if onward.first().is_some_and(is_at_stop) { onward } else { self.ahead() };
         for (index, line) in ahead.iter().enumerate() {
-            let level = line.level_with(fix.filtered).min(line.level_with(fix.measured));
+            let level = level_on(line);
             let is_passed = match ahead.get(index + 1) {
                 Some(next) if line.exit_speed > 0.0 => [fix.filtered, fix.measured]
                     .iter()
