@@ -48,7 +48,7 @@ list(REMOVE_DUPLICATES idl_packages)
 
 # r2r regenerates its bindings when this list changes, but not when a message does. An entry
 # made of the messages' digest, which names no package, turns the one into the other.
-set(digest "")
+set(digest "${nav2_msgs_INTERFACE_FILES}")
 foreach(message IN LISTS messages)
   file(STRINGS "${message}" fields REGEX "^[a-z]")
   string(SHA1 digest "${digest}${message}${fields}")

@@ -115,8 +115,10 @@ class Session:
                 process.stop()
             except subprocess.TimeoutExpired:
                 process.kill()
+        nodes = self.executor.get_nodes()
         self.executor.shutdown()
-        self.node.destroy_node()
+        for node in nodes:
+            node.destroy_node()
         self.context.try_shutdown()
         self._domain_lock.close()
 

@@ -15,7 +15,7 @@ pub(crate) use coordinator::REMOVED;
 pub use coordinator::{
     Command, CommandError, Coordinator, Event, Goal, Health, Job, Outcome, Settings, Whereabouts,
 };
-pub use follower::{DensePath, Follower, FollowerSettings, Halt, Limits, Velocity};
+pub use follower::{DensePath, Follower, FollowerSettings, Halt, Limits, Proposal, Velocity};
 pub use protocol::{Activity, Grant, Pose, Report, RobotState};
 pub use simulator::{
     Body, Conditions, Delays, Imperfections, Localizer, Network, SimulatedRobot, Simulation, Trial,

@@ -1,4 +1,4 @@
-"""The nav2 back end, against a server that behaves as Nav2's controller server does."""
+"""The nav2 back end with no governor, against a stand-in for Nav2's controller server."""
 
 import itertools
 import math
@@ -6,7 +6,7 @@ import math
 import pytest
 from driven_fleet import room, simulated
 from fleet_client import seconds
-from follow_path_server import FollowPathServer, place
+from follow_path_server import TIGHT, FollowPathServer, place
 
 from aa_sipp_fleet.msg import Report
 
@@ -16,7 +16,9 @@ LONG_LEG = {"a": ((1, 1.5, 0), (11, 1.5))}
 def with_nav2(ros, rows, errands, xy_tolerance=0.05):
     fleet = simulated(ros, rows, errands, real_time_factor=3)
     fleet.configure(*errands, back_end="nav2")
-    return fleet, {name: FollowPathServer(fleet, name, xy_tolerance) for name in errands}
+    parameters = TIGHT | {"goal_checker.xy_goal_tolerance": xy_tolerance}
+    parameters["FollowPath.lookahead_dist"] = xy_tolerance + 0.2
+    return fleet, {name: FollowPathServer(fleet, name, parameters) for name in errands}
 
 
 def finish(fleet, servers, **arrival):
@@ -85,6 +87,7 @@ def test_a_goal_tolerance_wider_than_the_margin_is_named(ros):
     fleet, _ = with_nav2(ros, room(4, 3), {"a": ((1, 1.5, 0), (2, 1.5))}, xy_tolerance=0.25)
     fleet.go()
     fleet.until_logged("a", "goal checker")
+    fleet.until_logged("a", "xy_goal_tolerance is 0.25")
 
 
 def test_a_server_that_comes_late_and_is_restarted(ros):

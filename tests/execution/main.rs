@@ -6,6 +6,7 @@ mod command_line;
 mod delays;
 mod faults;
 mod follower;
+mod governor;
 mod imperfections;
 mod lab;
 mod living;

@@ -62,7 +62,7 @@ class WatchedFleet:
         self.maps = ros.subscribe(OccupancyGrid, prefix + "map", LATCHED)
         self.paths = {n: ros.subscribe(Path, f"{prefix}{n}/timed_path", LATCHED) for n in robots}
         self.factors = {n: ros.publisher(Float64, f"{prefix}{n}/speed_factor") for n in robots}
-        self.now = 0.0
+        self.now, self.speed = 0.0, 0.5
         self.poses = {name: [] for name in robots}
         self.on_step = []
         topic = truth if truth.startswith("/") else prefix + truth
@@ -110,7 +110,7 @@ class WatchedFleet:
     def send(self, **goals):
         """New goals, from wherever the robots are. With none, those of the fleet file."""
         self.goals |= goals
-        limits = {"max_speed": 0.5, "max_turn_rate": 1.5}
+        limits = {"max_speed": self.speed, "max_turn_rate": 1.5}
         errands = [
             goal(name, None, end, radius=self.radii[name], **limits)
             for name, end in (goals or self.goals).items()

@@ -2,6 +2,7 @@
 
 mod dense;
 mod estimator;
+mod governor;
 mod granted_path;
 mod halt;
 mod lease;
@@ -10,6 +11,7 @@ mod settings;
 mod tracker;
 
 pub use dense::DensePath;
+pub use governor::Proposal;
 pub use halt::Halt;
 pub use settings::{FollowerSettings, Limits, Velocity};
 
@@ -33,7 +35,8 @@ const USUAL_MARGIN: f64 = 0.1;
 /// The state machine of one robot.
 ///
 /// Feed it poses and grants, send its [`report`](Self::report) regularly, and move the robot by
-/// either [`drive`](Self::drive) or [`path`](Self::path). Times are seconds on any one clock.
+/// one of [`drive`](Self::drive), [`govern`](Self::govern) and [`path`](Self::path). Times are
+/// seconds on any one clock.
 #[derive(Clone, Debug)]
 pub struct Follower {
     name: String,
@@ -161,18 +164,7 @@ impl Follower {
     /// The command for a differential drive. It keeps to the limits, also when the robot must halt.
     pub fn drive(&mut self, now: f64) -> Velocity {
         self.catch_up(now);
-        let (last, elapsed, limits) = (self.command, self.since_command(now), self.limits());
-        let wanted = if self.may_drive(now) {
-            let Velocity { linear, angular } = self.steer(now);
-            Velocity { linear: linear.min(self.estimator.speed_limit()), angular }
-        } else if last.linear > 0.0 {
-            Velocity {
-                linear: 0.0,
-                angular: if self.strayed { 0.0 } else { self.steer(now).angular },
-            }
-        } else {
-            self.probe(now).map_or(Velocity::default(), |probe| probe.steer(last, elapsed, &limits))
-        };
+        let wanted = self.own_velocity(now);
         self.command(wanted, now)
     }
 
@@ -195,6 +187,22 @@ impl Follower {
         };
         self.estimator.stir();
         self.handover.offer(poses, now)
+    }
+
+    /// What the tracker wants, before the acceleration limits.
+    fn own_velocity(&mut self, now: f64) -> Velocity {
+        let (last, elapsed, limits) = (self.command, self.since_command(now), self.limits());
+        if self.may_drive(now) {
+            let Velocity { linear, angular } = self.steer(now);
+            Velocity { linear: linear.min(self.estimator.speed_limit()), angular }
+        } else if last.linear > 0.0 {
+            Velocity {
+                linear: 0.0,
+                angular: if self.strayed { 0.0 } else { self.steer(now).angular },
+            }
+        } else {
+            self.probe(now).map_or(Velocity::default(), |probe| probe.steer(last, elapsed, &limits))
+        }
     }
 
     fn may_drive(&self, now: f64) -> bool {

@@ -7,7 +7,7 @@ use crate::execution::{Pose, allowed_error};
 use crate::geometry::{Point, turn_between};
 
 /// The share of the acceleration limits that braking counts on. The rest absorbs errors.
-const BRAKING_SHARE: f64 = 0.8;
+pub(super) const BRAKING_SHARE: f64 = 0.8;
 /// The shortest distance over which a sideways error is steered away: this many metres, and this
 /// many standard deviations of the noise.
 const SHORTEST_APPROACH: (f64, f64) = (0.15, 10.0);

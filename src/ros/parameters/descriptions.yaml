@@ -67,6 +67,8 @@ follower:
   goal_checker_id: The goal checker that FollowPath goals name.
   progress_checker_id: The progress checker that FollowPath goals name.
   path_spacing: Metres between the poses of a FollowPath goal.
+  controller_cmd_vel_topic: Where the commands of the Nav2 controller come in, to be capped. Empty if they go to the base.
+  controller_server: The node of Nav2 whose parameters are checked.
 
 sim:
   fleet: The fleet file whose robots are simulated.

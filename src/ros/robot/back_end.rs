@@ -50,7 +50,7 @@ impl BackEnd {
         match self {
             Self::CmdVel(base) => base.check_subscribers(node),
             #[cfg(feature = "nav2")]
-            Self::Nav2(_) => {}
+            Self::Nav2(nav2) => nav2.check_set_up(node),
         }
     }
 
@@ -59,7 +59,7 @@ impl BackEnd {
         match self {
             Self::CmdVel(base) => base.stop(now.ros).await,
             #[cfg(feature = "nav2")]
-            Self::Nav2(nav2) => nav2.stop().await,
+            Self::Nav2(nav2) => nav2.stop(now).await,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The topic on which the base takes its commands.
 
+use super::graph;
 use super::settings::Settings;
 use super::status::START_UP;
 use crate::execution::Velocity;
@@ -89,7 +90,7 @@ impl CmdVel {
             self.next_check = Instant::now() + CHECK_PERIOD;
             let is_stamped = matches!(self.topic, Topic::Stamped(_));
             let (ours, other) = if is_stamped { (STAMPED, PLAIN) } else { (PLAIN, STAMPED) };
-            let advice = if has_both_types(node.lock().raw()).unwrap_or(false) {
+            let advice = if graph::has_mixed_types(node.lock().raw(), &[PLAIN, STAMPED]) {
                 format!("Another node uses {other} there: set stamped_cmd_vel to {}", !is_stamped)
             } else {
                 "Check that the base runs, in this namespace and ROS domain".to_owned()
@@ -104,27 +105,18 @@ impl CmdVel {
         }
     }
 
+    /// The names of the other nodes that publish on its topic.
+    #[cfg(feature = "nav2")]
+    pub fn rivals(&self, node: &Node) -> Vec<String> {
+        graph::rivals(node.lock().raw(), &self.name, &[PLAIN, STAMPED])
+    }
+
     fn is_heard(&self) -> bool {
         match &self.topic {
             Topic::Plain(publisher) => publisher.has_subscribers(),
             Topic::Stamped(publisher) => publisher.has_subscribers(),
         }
     }
-}
-
-/// Whether `node` publishes on a topic that has both types of command. The topic is found by its
-/// publisher, since it may have been remapped.
-fn has_both_types(node: &r2r::Node) -> r2r::Result<bool> {
-    let (name, namespace) = (node.name()?, node.namespace()?);
-    for (topic, types) in node.get_topic_names_and_types()? {
-        if [PLAIN, STAMPED].iter().all(|kind| types.iter().any(|each| each == kind)) {
-            let publishers = node.get_publishers_info_by_topic(&topic, false)?;
-            if publishers.iter().any(|p| p.node_name == name && p.node_namespace == namespace) {
-                return Ok(true);
-            }
-        }
-    }
-    Ok(false)
 }
 
 /// A velocity as a message.

@@ -4,6 +4,7 @@ mod back_end;
 mod clock;
 mod cmd_vel;
 pub mod follower;
+mod graph;
 #[cfg(feature = "nav2")]
 mod nav2;
 mod pose_source;

@@ -1,7 +1,7 @@
 //! The parameters of `follower_node`.
 
 use super::pose_source::{PoseKind, PoseSettings, TfLayout};
-use super::read_limits;
+use super::{graph, read_limits};
 use crate::execution::{FollowerSettings, Pose};
 use crate::formats::ros_name;
 use crate::ros::protocol::unless_zero;
@@ -9,6 +9,8 @@ use crate::ros::{Parameters, Result};
 use clap::ValueEnum;
 use std::f64::consts::TAU;
 use std::time::Duration;
+
+const COMMAND_TOPIC: &str = "controller_cmd_vel_topic";
 
 /// What moves the robot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -18,7 +20,7 @@ pub(super) enum BackEndKind {
     Nav2,
 }
 
-/// What the `nav2` back end puts in its goals.
+/// The settings of the `nav2` back end.
 #[derive(Clone)]
 #[cfg_attr(not(feature = "nav2"), expect(dead_code))]
 pub(super) struct Nav2Settings {
@@ -27,6 +29,12 @@ pub(super) struct Nav2Settings {
     pub progress_checker_id: String,
     /// Metres between two poses of a path.
     pub path_spacing: f64,
+    /// The name of the node that serves the goals.
+    pub server: String,
+    /// Where the controller's commands come in, if they go through the governor.
+    pub command_topic: Option<String>,
+    pub is_stamped: bool,
+    pub uses_sim_time: bool,
 }
 
 pub(super) struct Settings {
@@ -64,33 +72,55 @@ impl Settings {
         }
         let clock_timeout = parameters.positive("clock_timeout", 3.0)?;
         let clock_timeout = Duration::try_from_secs_f64(clock_timeout).unwrap_or(Duration::MAX);
-        let follower = read_follower(parameters, back_end)?;
+        let cmd_vel_topic = parameters.text("cmd_vel_topic", "cmd_vel")?.replace("{robot}", &own);
+        let nav2 = read_nav2(parameters, &own)?;
+        let resolve = |topic: &str| graph::resolve(namespace, topic);
+        if nav2.command_topic.as_deref().map(resolve) == Some(resolve(&cmd_vel_topic)) {
+            return Err(parameters.refuse(COMMAND_TOPIC, "another topic than cmd_vel_topic"));
+        }
+        let commands_base = back_end == BackEndKind::CmdVel || nav2.command_topic.is_some();
+        let follower = read_follower(parameters, commands_base)?;
         Ok(Self {
             robot,
             planner_namespace: planner_namespace.trim_end_matches('/').to_owned(),
             back_end,
-            cmd_vel_topic: parameters.text("cmd_vel_topic", "cmd_vel")?.replace("{robot}", &own),
-            stamped_cmd_vel: parameters.flag("stamped_cmd_vel", false)?,
+            cmd_vel_topic,
+            stamped_cmd_vel: nav2.is_stamped,
             control_period: Duration::from_secs_f64(1.0 / control_rate),
-            clock_timeout: parameters.flag("use_sim_time", false)?.then_some(clock_timeout),
+            clock_timeout: nav2.uses_sim_time.then_some(clock_timeout),
             follower,
             pose: read_pose(parameters, &own, follower.pose_timeout)?,
-            nav2: Nav2Settings {
-                controller_id: parameters.text("controller_id", "")?,
-                goal_checker_id: parameters.text("goal_checker_id", "")?,
-                progress_checker_id: parameters.text("progress_checker_id", "")?,
-                path_spacing: parameters.positive("path_spacing", 0.05)?.max(0.005),
-            },
+            nav2,
         })
     }
 }
 
-fn read_follower(parameters: &mut Parameters, back_end: BackEndKind) -> Result<FollowerSettings> {
+fn read_nav2(parameters: &mut Parameters, own: &str) -> Result<Nav2Settings> {
+    let command_topic = parameters.text(COMMAND_TOPIC, "")?.replace("{robot}", own);
+    let server = parameters.text("controller_server", "controller_server")?.replace("{robot}", own);
+    let is_word = |word: &str| !word.is_empty() && ros_name(word) == word;
+    if !server.strip_prefix('/').unwrap_or(&server).split('/').all(is_word) {
+        return Err(parameters.refuse("controller_server", "the name of a node"));
+    }
+    Ok(Nav2Settings {
+        controller_id: parameters.text("controller_id", "")?,
+        goal_checker_id: parameters.text("goal_checker_id", "")?,
+        progress_checker_id: parameters.text("progress_checker_id", "")?,
+        path_spacing: parameters.positive("path_spacing", 0.05)?.max(0.005),
+        server,
+        command_topic: Some(command_topic).filter(|topic| !topic.is_empty()),
+        is_stamped: parameters.flag("stamped_cmd_vel", false)?,
+        uses_sim_time: parameters.flag("use_sim_time", false)?,
+    })
+}
+
+fn read_follower(parameters: &mut Parameters, commands_base: bool) -> Result<FollowerSettings> {
     let default = FollowerSettings::default();
-    let (position, heading) = match back_end {
-        BackEndKind::CmdVel => (default.position_tolerance, default.heading_tolerance),
-        // Just above what docs/walkthrough.md sets for Nav2's goal checker.
-        BackEndKind::Nav2 => (0.06, 0.3),
+    let (position, heading) = if commands_base {
+        (default.position_tolerance, default.heading_tolerance)
+    } else {
+        // Just above the tolerances of the goal checker in config/nav2.
+        (0.06, 0.3)
     };
     Ok(FollowerSettings {
         radius: unless_zero(parameters.number("radius", 0.0)?),

@@ -41,8 +41,8 @@ pub(super) struct Action {
     goals: Client<SendGoal::Service>,
     results: Client<GetResult::Service>,
     cancels: Client<CancelGoal::Service>,
-    /// Changes with each feedback message.
-    feedback: watch::Receiver<()>,
+    /// Counts the feedback messages.
+    feedback: watch::Receiver<u64>,
     /// The goals whose cancel the server has accepted, and which have not been seen to end.
     ending: Mutex<Vec<UUID>>,
 }
@@ -50,10 +50,13 @@ pub(super) struct Action {
 impl Action {
     pub fn open(node: &mut Endpoints) -> Result<Self> {
         let (node, name) = (node.raw(), |part| format!("{ACTION}/_action/{part}"));
-        let (heard, feedback) = watch::channel(());
+        let (heard, feedback) = watch::channel(0);
         let messages =
             node.subscribe::<FollowPath::FeedbackMessage>(&name("feedback"), qos::BEST_EFFORT)?;
-        tokio::spawn(messages.for_each(move |_| std::future::ready(heard.send_replace(()))));
+        tokio::spawn(messages.for_each(move |_| {
+            heard.send_modify(|count| *count += 1);
+            std::future::ready(())
+        }));
         Ok(Self {
             goals: node.create_client(&name("send_goal"), QosProfile::services_default())?,
             results: node.create_client(&name("get_result"), QosProfile::services_default())?,
@@ -70,6 +73,11 @@ impl Action {
             r2r::Node::is_available(&self.results)?,
             r2r::Node::is_available(&self.cancels)?,
         ))
+    }
+
+    /// How many feedback messages have come. The server sends one with each command.
+    pub fn feedback_count(&self) -> u64 {
+        *self.feedback.borrow()
     }
 
     /// Sends `goal` and waits until it ends.

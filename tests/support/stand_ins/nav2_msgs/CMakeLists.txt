@@ -7,5 +7,6 @@ find_package(action_msgs REQUIRED)
 find_package(nav_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
-rosidl_generate_interfaces(${PROJECT_NAME} action/FollowPath.action DEPENDENCIES action_msgs nav_msgs std_msgs)
+rosidl_generate_interfaces(${PROJECT_NAME} action/FollowPath.action msg/SpeedLimit.msg
+  DEPENDENCIES action_msgs nav_msgs std_msgs)
 ament_package()

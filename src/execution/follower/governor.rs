@@ -1,0 +1,134 @@
+//! The stage between a controller of the robot's own, such as Nav2's, and the base.
+//!
+//! The controller proposes a velocity, and the follower's tracker sets the bounds. The speed is
+//! capped by the braking rule. The turn rate is kept between the two at which the tracker would
+//! follow the edges of a lane around the path. So the grant holds whatever the controller does.
+
+use super::{DensePath, Follower, Velocity, dense, tracker};
+use crate::execution::{Pose, allowed_error};
+use crate::geometry::Vector;
+
+/// The lane reaches this share of the margin to each side of the path.
+const LANE: f64 = 1.0 / 3.0;
+/// The robot slows down if the controller's turn rate is outside the lane's by more than the first
+/// figure, in radians per second. At the second it stops: the controller is avoiding something.
+const SWERVE: (f64, f64) = (0.3, 0.9);
+/// Metres per second from which any base stops within a few centimetres.
+const CREEP: f64 = 0.15;
+
+/// What a controller of the robot's own wants.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Proposal {
+    /// Its newest command.
+    Velocity(Velocity),
+    /// It has reported the end of its path. If that is within the margin, the follower drives the
+    /// rest, so that the robot does not park off its place.
+    Arrived,
+    /// It has no path, or has fallen silent. The robot brakes.
+    Nothing,
+}
+
+impl Follower {
+    /// The path for a controller whose commands go through [`govern`](Self::govern), with poses at
+    /// most `spacing` metres apart. It asks for no turn in place, since the follower makes those.
+    pub fn governed_path(&mut self, now: f64, spacing: f64) -> Option<DensePath> {
+        self.catch_up(now);
+        let granted =
+            self.granted.as_ref().filter(|path| self.may_drive(now) && !path.ahead().is_empty());
+        let Some(mut poses) = granted.map(|granted| dense::poses(granted, spacing)) else {
+            self.handover.withdraw();
+            return None;
+        };
+        if let [.., before, last] = &mut poses[..] {
+            last.yaw = before.yaw;
+        }
+        self.handover.offer(poses, now)
+    }
+
+    /// The command for the base: as much of `proposal` as the grant and the limits allow.
+    pub fn govern(&mut self, now: f64, proposal: Proposal) -> Velocity {
+        self.catch_up(now);
+        let own = self.own_velocity(now);
+        let proposed = match proposal {
+            Proposal::Velocity(velocity) if (velocity.linear + velocity.angular).is_finite() => {
+                Some(Velocity { linear: velocity.linear.max(0.0), ..velocity })
+            }
+            _ => None,
+        };
+        let wanted = match proposed {
+            _ if own.linear == 0.0 => own,
+            _ if proposal == Proposal::Arrived && self.is_near_stop() => own,
+            Some(proposed) if !proposed.is_zero() => self.confine(proposed, own, now),
+            _ if self.command.linear > 0.0 => Velocity { linear: 0.0, ..own },
+            _ => Velocity::default(),
+        };
+        // A controller that brakes for an obstacle is obeyed at once. The follower still reckons
+        // with the gentler braking that the base is sure to manage.
+        let command = self.command(wanted, now);
+        Velocity {
+            linear: proposed.map_or(command.linear, |p| p.linear.min(command.linear)),
+            ..command
+        }
+    }
+
+    /// The speed in metres per second to hold a controller to: that of the braking rule, but enough
+    /// to reach a stop. One that itself slows in proportion over the last `approach` metres is held
+    /// back less. `None` while the robot has no path or no pose.
+    pub fn speed_limit(&self, now: f64, approach: f64) -> Option<f64> {
+        let (granted, pose) = self.granted.as_ref().zip(self.estimator.predicted(now))?;
+        let braking = tracker::BRAKING_SHARE * granted.limits.max_acceleration;
+        let harmless = (braking * approach).sqrt().max(CREEP).min(granted.limits.max_speed);
+        Some(tracker::speed_limit(granted, pose.position, &self.settings).max(harmless))
+    }
+
+    /// The safety margin of the newest grant, in metres.
+    pub fn margin(&self) -> Option<f64> {
+        self.margin
+    }
+
+    /// `proposed`, kept to what the tracker would do on some line of the lane. `own` is what it
+    /// would do on the path itself.
+    fn confine(&self, proposed: Velocity, own: Velocity, now: f64) -> Velocity {
+        // A controller aims at the last pose, which swings widely from close by.
+        if self.is_near_stop() {
+            return Velocity { linear: proposed.linear.min(own.linear), ..own };
+        }
+        let [left, right] = [1.0, -1.0].map(|side| self.along_edge(side, now).unwrap_or(own));
+        let fastest = own.linear.max(left.linear).max(right.linear);
+        let speed = proposed.linear.min(fastest).min(self.estimator.speed_limit());
+        let least = own.angular.min(left.angular).min(right.angular);
+        let most = own.angular.max(left.angular).max(right.angular);
+
+        // At a lower speed, the same curve needs a lower turn rate.
+        let turn_rate_at = |speed: f64| {
+            proposed.angular * if speed < proposed.linear { speed / proposed.linear } else { 1.0 }
+        };
+        let gain = self.limits().max_acceleration * self.settings.response_time;
+        let angular = turn_rate_at(speed.min(self.command.linear + gain)).clamp(least, most);
+        let swerve = (turn_rate_at(speed) - turn_rate_at(speed).clamp(least, most)).abs();
+        let agreement = (SWERVE.1 - swerve) / (SWERVE.1 - SWERVE.0);
+        Velocity { linear: speed * agreement.clamp(0.0, 1.0), angular }
+    }
+
+    /// The tracker's velocity for the edge of the lane on one `side`: 1 is left, and -1 is right.
+    /// Noise narrows the lane, and there is none while the localizer may have frozen.
+    fn along_edge(&self, side: f64, now: f64) -> Option<Velocity> {
+        let (granted, pose) = self.granted.as_ref().zip(self.estimator.predicted(now))?;
+        if self.estimator.reckoned(now, self.bounds()).is_some() {
+            return None;
+        }
+        let noise = self.estimator.noise();
+        let along = granted.ahead_of(pose.position).first()?.direction;
+        let width = (LANE * granted.margin - noise.position).max(0.0);
+        let position = pose.position - Vector::new(-along.y, along.x) * (side * width);
+        let shifted = Pose { position, ..pose };
+        Some(tracker::steer(granted, shifted, self.command, noise, &self.settings))
+    }
+
+    fn is_near_stop(&self) -> bool {
+        self.granted
+            .as_ref()
+            .is_some_and(|path| path.distance_to_stop() <= allowed_error(path.margin))
+    }
+}

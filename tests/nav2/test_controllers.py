@@ -1,0 +1,110 @@
+"""The shipped parameter files on Nav2's own controller server. `pytest -s` prints the figures."""
+
+import math
+
+import pytest
+from nav2_fleet import PLUGINS, Nav2Fleet, installed
+from ros_session import Session
+
+from aa_sipp_fleet.msg import RobotState
+
+each_controller = pytest.mark.parametrize("controller", PLUGINS)
+each_speed = pytest.mark.parametrize("speed", [0.5, 1.2])
+each_scenario = pytest.mark.parametrize("scenario", ["door", "crossing", "lab"])
+
+
+def driven(ros, controller, scenario, speed):
+    fleet = Nav2Fleet(ros, scenario, speed)
+    fleet.use_nav2(controller)
+    return fleet
+
+
+def time_with_cmd_vel(folder, scenario, speed):
+    folder.mkdir()
+    with Session(folder) as ros:
+        fleet = Nav2Fleet(ros, scenario, speed, real_time_factor=4)
+        fleet.go()
+        return fleet.finish()
+
+
+@each_scenario
+@each_speed
+@each_controller
+def test_scenario(ros, controller, scenario, speed):
+    installed(PLUGINS[controller])
+    most = math.inf
+    if controller == "rpp":
+        most = 1.1 * time_with_cmd_vel(ros.folder / "cmd_vel", scenario, speed)
+    fleet = driven(ros, controller, scenario, speed)
+    fleet.go()
+    assert fleet.finish() <= most
+    assert fleet.tracking_error() < 0.1
+    assert fleet.logged("ERROR|WARN.*Nav2") == []
+    assert [name for name, server in fleet.servers.items() if "[ERROR]" in server.log()] == []
+
+
+@each_speed
+@each_controller
+def test_a_hold_of_thirty_seconds(ros, controller, speed):
+    fleet = driven(ros, controller, "crossing", speed)
+    fleet.go()
+    fleet.until_driven("a", 1.0)
+    fleet.slow("a", 0)
+    fleet.run_for(30)
+    fleet.slow("a", 1)
+    fleet.finish()
+
+
+@each_speed
+@each_controller
+def test_a_new_goal(ros, controller, speed):
+    fleet = driven(ros, controller, "crossing", speed)
+    fleet.go()
+    fleet.until_driven("a", 1.5)
+    fleet.send(a=(1.5, 6.5))
+    fleet.finish()
+
+
+@pytest.mark.parametrize("victim", ["server", "follower"])
+@each_speed
+@each_controller
+def test_a_killed_node(ros, controller, speed, victim):
+    fleet = driven(ros, controller, "crossing", speed)
+    fleet.go()
+    fleet.until_driven("a", 1.5)
+    (fleet.servers if victim == "server" else fleet.processes)["a"].kill()
+    fleet.until_still("a")
+    assert not fleet.has_arrived("a")
+    if victim == "server":
+        fleet.until_logged("a", "check that the controller server runs")
+        fleet.start_server("a")
+    else:
+        fleet.until(lambda: fleet.activity("a") == RobotState.LOST, "a to be lost")
+        fleet.start("a")
+    fleet.finish()
+
+
+@each_speed
+@each_controller
+def test_two_centimetres_of_noise(ros, controller, speed):
+    fleet = driven(ros, controller, "door", speed)
+    fleet.configure("sim", position_noise=0.02, yaw_noise=0.02)
+    fleet.go()
+    fleet.finish()
+    assert fleet.tracking_error() < 0.1
+
+
+@each_speed
+@each_controller
+def test_an_obstacle_that_only_the_laser_sees(ros, controller, speed):
+    fleet = driven(ros, controller, "crossing", speed)
+    fleet.goals = {"a": (7, 4), "b": (4, 1)}
+    *centre, radius = obstacle = (5.5, 4.05, 0.2)
+    fleet.lasers.discs.append(obstacle)
+    fleet.go()
+    fleet.run_for(20)
+    gap = min(math.dist(pose[:2], centre) for pose in fleet.poses["a"]) - radius - fleet.radii["a"]
+    print(f"\nRESULT {gap:.3f} m from the obstacle")
+    assert 0 < gap < 2 and fleet.logged("Nav2 will not follow the path")
+    fleet.lasers.discs.clear()
+    fleet.finish()
