@@ -11,7 +11,7 @@ from driven_fleet import WatchedFleet
 from fleet_client import FleetClient, pose
 from fleet_setup import SCENARIOS
 from geometry_msgs.msg import TransformStamped, Twist
-from launching import needs_ros2
+from launching import needs_nav2, needs_ros2
 from tf2_msgs.msg import TFMessage
 
 from aa_sipp_fleet.msg import RobotState
@@ -102,3 +102,12 @@ def test_drive_one_robot_while_the_other_is_switched_off(ros, run, is_on_board):
     run("command: remove")
     client.wait_until(RobotState.ARRIVED, "tb1")
     assert math.dist((tb1.x, tb1.y), (-2.0, 1.0)) < 0.15
+
+
+@needs_ros2
+@needs_nav2
+def test_try_nav2(ros, run):
+    fleet = WatchedFleet(ros, ros.folder / "fleet.yaml", truth="true_poses")
+    run("controller:=rpp")
+    fleet.until_arrived()
+    fleet.assert_no_contact()
