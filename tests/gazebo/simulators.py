@@ -11,6 +11,7 @@ from ament_index_python import get_packages_with_prefixes
 from driven_fleet import WatchedFleet, arguments
 from fleet_client import seconds
 from launching import launch, running
+from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
 
 ROOT = Path(__file__).parents[2]
@@ -21,6 +22,9 @@ class InGazebo(WatchedFleet):
     def __init__(self, ros, given):
         scenario = fleet_setup.SCENARIOS[given.get("scenario", "lab")]
         super().__init__(ros, given.get("fleet", scenario[1]))
+
+    def prepare_to_hold(self):
+        """Call this well before `slow`."""
 
     def follower_pid(self, name):
         [pid] = [
@@ -71,10 +75,13 @@ class Harmonic(InGazebo):
             assert not self.now or gap < 0.25, f"{gap:.2f} s of true poses were lost"
             super()._record(TFMessage(transforms=self._instants.pop(time)))
 
+    def prepare_to_hold(self):
+        """Harmonic's drive cannot be slowed, but it has a switch, which a second bridge reaches."""
+        topics = {name: f"/model/{name}/enable" for name in self.poses}
+        self._switches = {name: self.ros.publisher(Bool, topic) for name, topic in topics.items()}
+        pairs = [f"{topic}@std_msgs/msg/Bool]gz.msgs.Boolean" for topic in topics.values()]
+        self.ros.run("ros2", "run", "ros_gz_bridge", "parameter_bridge", *pairs)
+
     def slow(self, name, factor):
-        """Harmonic's drive can only be switched off and on."""
-        data = {0: "data: false", 1: "data: true"}[factor]
-        words = ["-t", f"/model/{name}/enable", "-m", "gz.msgs.Boolean", "-p", data]
-        # Switching is idempotent, and a single message can be sent before Gazebo has connected.
-        for _ in range(2):
-            assert self.ros.run("gz", "topic", *words).wait() == 0
+        self.ros.wait_for(self._switches[name].get_subscription_count, "the bridge")
+        self._switches[name].publish(Bool(data={0: False, 1: True}[factor]))

@@ -15,6 +15,7 @@ def test_scenario(in_gazebo, judge, scenario):
 
 def test_a_robot_held_for_ten_seconds_on_a_crossing(in_gazebo, judge):
     fleet = in_gazebo(scenario="room")
+    fleet.prepare_to_hold()
 
     def in_the_middle():
         return [name for name in fleet.poses if math.hypot(*fleet.position(name)) < 0.6]
