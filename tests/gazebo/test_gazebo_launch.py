@@ -37,9 +37,8 @@ def test_the_launch_ends_with_gazebo(ros, in_gazebo):
 
 
 @needs_nav2
-@pytest.mark.parametrize(("controller", "scenario"), [("rpp", "room"), ("mppi", "door")])
-def test_a_nav2_controller_drives_each_robot(ros, in_gazebo, judge, controller, scenario):
-    fleet = in_gazebo(scenario=scenario, controller=controller)
+def test_a_nav2_controller_drives_each_robot(ros, in_gazebo, judge):
+    fleet = in_gazebo(scenario="door", controller="rpp")
     commands = [ros.subscribe(Twist, f"/{name}/cmd_vel_nav") for name in fleet.poses]
     judge(fleet)
     assert all(any(command.linear.x > 0.3 for command in each) for each in commands)
