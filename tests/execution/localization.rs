@@ -338,6 +338,17 @@ fn a_held_robot_whose_pose_jumps_to_where_it_was_sent_has_made_no_progress() {
 }
 
 #[test]
+fn a_slowed_robot_whose_noisy_pose_jumps_ahead_has_made_no_progress() {
+    for seed in 0..48 {
+        let mut rig = Rig::new(noisy(seed), 0.6, &STRAIGHT);
+        rig.body.set_speed_factor(0.45);
+        rig.run(4.0 + 0.05 * seed as f64, |_| ());
+        rig.localizer.set_offset(Vector::x() * 0.45);
+        rig.run(2.0, |rig| rig.assert_in_stretch(&STRAIGHT));
+    }
+}
+
+#[test]
 fn a_robot_whose_position_freezes_under_a_live_heading_only_creeps_ever_more_rarely() {
     let mut rig = Rig::new(Imperfections::default(), 0.5, &STRAIGHT);
     rig.run_until(20.0, |rig| rig.x() > 1.0);

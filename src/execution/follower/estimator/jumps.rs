@@ -44,9 +44,10 @@ impl Estimator {
             let driven = (step.forward - step.forward.clamp(0.0, reach)).hypot(step.sideways);
             let thawed = distance_to_segment(measured.position, last.position, reckoned.position)
                 - RECKONING_ERROR * (reckoned.position - last.position).norm();
-            // A stuck robot may as well have been held, so its commands explain no step.
+            // The commands explain a step only after poses that were repeated or missing. A robot
+            // whose pose merely lags behind them may as well have been slowed or held.
             let is_blind = !track.response.is_stuck()
-                && (self.is_in_doubt(track, bounds)
+                && (self.noise_meter.repeats() && self.is_in_doubt(track, bounds)
                     || stamp - track.newest.stamp > bounds.pose_timeout);
             if is_blind { driven.min(thawed) } else { driven }
         } else {

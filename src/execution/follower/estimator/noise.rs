@@ -32,7 +32,6 @@ pub(in crate::execution::follower) struct Noise {
 #[derive(Clone, Debug, Default)]
 pub(super) struct NoiseMeter {
     poses: u32,
-    /// The newest pose is the same as the one before.
     repeats: bool,
     last: Option<Step>,
     count: f64,
@@ -70,6 +69,11 @@ impl NoiseMeter {
     pub fn most_noise(&self) -> Noise {
         let (noise, least) = (self.noise(), if self.poses < UNKNOWN.0 { UNKNOWN.1 } else { 0.0 });
         Noise { position: noise.position.max(least), yaw: noise.yaw.max(least) }
+    }
+
+    /// Whether the newest pose is the same as the one before.
+    pub fn repeats(&self) -> bool {
+        self.repeats
     }
 
     /// Whether enough poses have come to say where a robot stands.
