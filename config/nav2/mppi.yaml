@@ -46,11 +46,12 @@
       vx_max: 1.2 # the follower lowers it to the planned speed
       vx_min: 0.0
       wz_max: 1.5
-      ax_max: 1.0
-      ax_min: -0.5
+      ax_max: 2.0 # generous, so that its samples differ; the follower keeps the real limits
+      ax_min: -2.0
       az_max: 3.0
       vx_std: 0.3
       wz_std: 0.2
+      regenerate_noises: true
 
       # No critic of the final heading: the follower makes the turns in place.
       critics: [ConstraintCritic, CostCritic, GoalCritic, PathAlignCritic, PathFollowCritic]

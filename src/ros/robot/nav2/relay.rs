@@ -12,8 +12,9 @@ use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 const COMMAND_LIFE: f64 = 0.5;
 /// Seconds for which the controller may keep the robot from advancing before that is logged.
 const NOTABLE_WAIT: f64 = 5.0;
-/// Metres per second below which the robot counts as standing.
-const STANDING: f64 = 0.01;
+/// The robot counts as standing below this share of the speed that it may have.
+/// MPPI never quite stops.
+const STANDING: f64 = 0.1;
 /// This many commands may be lost while the two nodes find each other.
 const LOST_COMMANDS: u64 = 20;
 /// The nodes of Nav2 that pass a controller's commands on, besides the server itself.
@@ -63,7 +64,8 @@ impl Relay {
         };
         let command = follower.govern(now.control, proposal);
         self.base.send(command, now.ros);
-        self.note_wait(self.newest.is_some() && command.linear < STANDING, now.control);
+        let slow = STANDING * follower.speed_limit(now.control, 0.0).unwrap_or_default();
+        self.note_wait(self.newest.is_some() && command.linear < slow, now.control);
     }
 
     fn note_wait(&mut self, is_blocked: bool, now: f64) {
