@@ -2,6 +2,7 @@
 # The names are Jazzy's. docs/nav2.md says how to start it. Give this file to the follower too.
 #
 # It suits a robot of radius 0.22 m at up to 0.5 m/s, on a base that brakes at 1 m/s^2 or harder.
+# The base needs a command timeout, or it drives on if the monitor dies.
 # It is no certified safety device: keep an emergency stop.
 
 /**/follower:

@@ -160,3 +160,21 @@ fn the_robot_advances_only_while_its_controller_wants_to_follow_the_path() {
         assert!(rig.report.progress < 1.5, "{refusal:?}: {:?}", rig.report);
     }
 }
+
+#[test]
+fn a_robot_that_its_controller_has_stopped_stays_so_when_that_falls_silent() {
+    let mut rig = Rig::new(1.2, 0.0, 0);
+    while rig.govern(proposal(1.2, 0.0)).linear < 1.1 {}
+    for step in 0..100 {
+        let said = if step < 5 { proposal(0.0, 0.0) } else { Proposal::Nothing };
+        assert_eq!(rig.govern(said).linear, 0.0, "at step {step}");
+    }
+}
+
+#[test]
+fn a_controller_that_only_wants_to_turn_near_a_stop_does_not_strand_the_robot() {
+    Rig::new(0.5, 0.0, 0).time_to_finish(|rig| match rig.pursuit(0.4, 0.08) {
+        Proposal::Arrived => rig.govern(proposal(0.0, 0.5)),
+        other => rig.govern(other),
+    });
+}

@@ -13,6 +13,8 @@ const LANE: f64 = 1.0 / 3.0;
 /// The robot slows down if the controller's turn rate is outside the lane's by more than the first
 /// figure, in radians per second. At the second it stops: the controller is avoiding something.
 const SWERVE: (f64, f64) = (0.3, 0.9);
+/// Radians per second from which a controller that does not advance means to turn in place.
+const TURNING: f64 = 0.15;
 /// Metres per second from which any base stops within a few centimetres.
 const CREEP: f64 = 0.15;
 
@@ -50,6 +52,12 @@ impl Follower {
     pub fn govern(&mut self, now: f64, proposal: Proposal) -> Velocity {
         self.catch_up(now);
         let own = self.own_velocity(now);
+        // Near a stop the follower steers, so a controller that first wants to turn would never go on.
+        let takes_over = self.is_near_stop()
+            && match proposal {
+                Proposal::Velocity(it) => it.linear == 0.0 && it.angular.abs() >= TURNING,
+                other => other == Proposal::Arrived,
+            };
         let proposed = match proposal {
             Proposal::Velocity(velocity) if (velocity.linear + velocity.angular).is_finite() => {
                 Some(Velocity { linear: velocity.linear.max(0.0), ..velocity })
@@ -57,19 +65,17 @@ impl Follower {
             _ => None,
         };
         let wanted = match proposed {
-            _ if own.linear == 0.0 => own,
-            _ if proposal == Proposal::Arrived && self.is_near_stop() => own,
+            _ if own.linear == 0.0 || takes_over => own,
             Some(proposed) if !proposed.is_zero() => self.confine(proposed, own, now),
             _ if self.command.linear > 0.0 => Velocity { linear: 0.0, ..own },
             _ => Velocity::default(),
         };
         // A controller that brakes for an obstacle is obeyed at once. The follower still reckons
-        // with the gentler braking that the base is sure to manage.
+        // with the gentler braking that the base is sure to manage, but never sends the rest of it.
         let command = self.command(wanted, now);
-        Velocity {
-            linear: proposed.map_or(command.linear, |p| p.linear.min(command.linear)),
-            ..command
-        }
+        let most = proposed.map_or(self.governed_speed, |it| it.linear);
+        self.governed_speed = if takes_over { command.linear } else { command.linear.min(most) };
+        Velocity { linear: self.governed_speed, ..command }
     }
 
     /// The speed in metres per second to hold a controller to: that of the braking rule, but enough

@@ -57,6 +57,8 @@ pub struct Follower {
     probe: Option<Probe>,
     command: Velocity,
     commanded_at: Option<f64>,
+    /// The speed that the governor last passed on, which may be below that of `command`.
+    governed_speed: f64,
     handover: Handover,
     is_controller_active: bool,
     clock: f64,
@@ -85,6 +87,7 @@ impl Follower {
             strayed: false,
             command: Velocity::default(),
             commanded_at: None,
+            governed_speed: 0.0,
             handover: Handover::default(),
             is_controller_active: false,
             clock: f64::NEG_INFINITY,

@@ -96,7 +96,7 @@ impl CmdVel {
                 "Check that the base runs, in this namespace and ROS domain".to_owned()
             };
             let complaint = format!(
-                "{name} has no subscriber of the type {ours}, so the robot cannot move. {advice}"
+                "{name} has no subscriber of the type {ours}, so no command and no stop reaches the base. {advice}"
             );
             if self.complaint.as_ref() != Some(&complaint) {
                 tracing::warn!("{complaint}");
