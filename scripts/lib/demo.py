@@ -100,6 +100,7 @@ def drive(client: FleetClient, plan: FleetPlan) -> dict[str, float]:
             raise SessionError(f"only {len(arrivals)} robots arrived in {elapsed:.0f} s")
         return len(arrivals) == len(plan.robots)
 
+    client.session.wait_for(lambda: client.states, "the fleet's state", PATIENCE)
     client.session.wait_for(all_arrived, "the robots to arrive", PATIENCE)
     return arrivals
 
