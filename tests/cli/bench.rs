@@ -88,3 +88,9 @@ fn fleets_keep_clear_of_seeded_carts_on_time_and_late() {
     assert_says(&printed.out, "on time");
     assert_says(&printed.out, "late");
 }
+
+#[test]
+fn a_robot_that_stalls_just_before_a_cart_s_way_does_not_drive_into_it_afterwards() {
+    let printed = lab_with_data().run("bench --data data --suite carts --set 806.", 0);
+    assert_says(&printed.out, "late");
+}

@@ -11,7 +11,7 @@ use crate::model::{Place, Waypoint};
 use std::cmp::Ordering;
 use std::f64::consts::TAU;
 
-/// A robot that is told to stop is taken to roll on for this many seconds at its top speed.
+/// A robot that is told to stop is taken to roll on for this many seconds at its speed.
 const BRAKING_TIME: f64 = 0.75;
 /// The share of the margins that a robot in a hurry keeps.
 const LEAST_MARGINS: f64 = 0.25;
@@ -77,8 +77,8 @@ impl Outlook {
     }
 
     /// The seconds after which an obstacle comes to where the robot would stand if it braked now.
-    pub fn hit_if_stopped(&self, max_speed: f64) -> Option<f64> {
-        let rolls_to = self.visits[0].distance + BRAKING_TIME * max_speed;
+    pub fn hit_if_stopped(&self, speed: f64) -> Option<f64> {
+        let rolls_to = self.visits[0].distance + BRAKING_TIME * speed;
         let rolling = self.visits[..self.granted].iter().take_while(|it| it.distance <= rolls_to);
         let due = |visit: &Visit| self.ways.next_due(visit.place, visit.earliest, LEAST_MARGINS);
         rolling.filter_map(due).map(|(due, _)| due).reduce(f64::min)
@@ -88,7 +88,7 @@ impl Outlook {
     ///
     /// It brakes if it may be hit and can still stop clear. If it would be hit whatever its pace
     /// it brakes too, unless it is driving away from the obstacle.
-    pub fn must_brake(&self, caution: Caution, max_speed: f64) -> bool {
+    pub fn must_brake(&self, caution: Caution, speed: f64) -> bool {
         let Some((here, ahead)) = self.visits[..self.granted].split_first() else { return false };
         let meets = |caution: Caution| {
             // The robot has set off, so the time allowed for that is its slack.
@@ -101,7 +101,7 @@ impl Outlook {
             };
             ahead.iter().any(meets) || ahead.last().is_some_and(is_disturbed)
         };
-        let stops_clear = || self.hit_if_stopped(max_speed).is_none_or(|due| due > WARNING_TIME);
+        let stops_clear = || self.hit_if_stopped(speed).is_none_or(|due| due > WARNING_TIME);
         let touched = |visit: &Visit| {
             self.ways.next_due(visit.place, visit.earliest, 0.0).map_or(f64::INFINITY, |it| it.0)
         };

@@ -63,6 +63,11 @@ impl Patience {
         (self.yaw, self.stalled_since) = (yaw, now);
     }
 
+    /// Seconds since the robot last advanced along its route.
+    pub fn stood_for(&self, now: f64) -> f64 {
+        now - self.stepped_at
+    }
+
     /// The robot has come to rest at `place` after a stop, which is no headway.
     pub fn rest_at(&mut self, place: Point, now: f64) {
         self.waits_at = place;

@@ -14,7 +14,9 @@ const HORIZON: f64 = 300.0;
 const LONGEST_WAIT: u32 = 45;
 /// A crossing is at most this many seconds of driving long.
 const LONGEST_CROSSING: f64 = 60.0;
-
+/// A robot that has not advanced for this many seconds gains at most this share of its top speed
+/// before an order to stop reaches it.
+const STANDING_START: (f64, f64) = (1.0, 0.25);
 /// The most places that are looked at on one route.
 const MOST_VISITS: usize = 2000;
 
@@ -102,9 +104,10 @@ impl Coordinator {
                 member.caution = Caution::LEVELS[0];
             }
             let Some(outlook) = outlook else { continue };
-            is_crossing[robot] =
-                !route.is_standing() && outlook.hit_if_stopped(member.robot.max_speed).is_some();
-            if outlook.must_brake(member.caution, member.robot.max_speed) {
+            let has_stood = member.patience.stood_for(self.now) > STANDING_START.0;
+            let speed = member.robot.max_speed * if has_stood { STANDING_START.1 } else { 1.0 };
+            is_crossing[robot] = !route.is_standing() && outlook.hit_if_stopped(speed).is_some();
+            if outlook.must_brake(member.caution, speed) {
                 member.stop("an obstacle is due on its path", self.now);
                 *allowance = None;
             } else if outlook.ends_in_danger() && !frozen {
