@@ -1,6 +1,7 @@
 """Starts nodes and talks to them over DDS, for the demo, the latency benchmark and the tests."""
 
 import fcntl
+import math
 import os
 import signal
 import subprocess
@@ -162,10 +163,20 @@ class Session:
         """Calls a service and returns its response."""
         client = self.node.create_client(service, name)
         self.wait_for(client.service_is_ready, f"the service {name}")
-        response = client.call_async(service.Request(**fields))
-        self.wait_for(response.done, f"the response of {name}")
+        responses: list[Any] = []
+        asked_at = -math.inf
+
+        def answered() -> Any:  # noqa: ANN401
+            # Fast DDS drops the reply to a client that the server has not discovered yet.
+            nonlocal asked_at
+            if not any(it.done() for it in responses) and time.monotonic() > asked_at + 10:
+                responses.append(client.call_async(service.Request(**fields)))
+                asked_at = time.monotonic()
+            return next((it.result() for it in responses if it.done()), None)
+
+        response = self.wait_for(answered, f"the response of {name}")
         self.node.destroy_client(client)
-        return response.result()
+        return response
 
     def wait_for(self, condition: Callable[[], T | None], what: str, timeout: float = 60) -> T:
         """Spins until `condition()` is true, and returns it. A process that dies ends the wait."""
