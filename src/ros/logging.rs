@@ -1,6 +1,7 @@
 //! The log of a node, on standard error and on `/rosout`.
 
 use super::arguments::Arguments;
+use super::console::Console;
 use super::convert::stamp;
 use super::node::lock;
 use super::{Error, Result};
@@ -53,7 +54,7 @@ where
     tracing_subscriber::fmt::layer()
         .with_target(false)
         .with_ansi(std::io::stderr().is_terminal())
-        .with_writer(std::io::stderr)
+        .with_writer(|| Console)
 }
 
 /// The level that `rules` set for `logger`: its own, or else its nearest ancestor's, or else the

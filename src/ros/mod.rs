@@ -1,6 +1,7 @@
 //! The ROS 2 nodes: thin adapters over the library.
 
 mod arguments;
+mod console;
 pub mod convert;
 mod error;
 pub mod files;

@@ -1,8 +1,10 @@
 //! The `main` of every node.
 
 use super::arguments::Arguments;
+use super::console::Console;
 use super::parameters::unreadable_file;
 use super::{Error, Node, Parameters, Result, logging};
+use std::io::Write;
 use std::panic;
 use std::process::ExitCode;
 
@@ -14,9 +16,13 @@ pub fn run(name: &str, main: impl AsyncFnOnce(&Node, Parameters) -> Result<()>) 
     let arguments = Arguments::of_process();
     // It outlives `main`, so that the error which ends the node still reaches /rosout.
     let mut node = None;
-    let Err(error) = run_node(name, &arguments, &mut node, main) else { return ExitCode::SUCCESS };
-    logging::last_words(&error);
-    ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+    let outcome = run_node(name, &arguments, &mut node, main).inspect_err(logging::last_words);
+    Console.flush().ok();
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Error::Input(_)) => ExitCode::from(2),
+        Err(_) => ExitCode::FAILURE,
+    }
 }
 
 fn run_node(

@@ -1,4 +1,7 @@
-"""What a follower tells an operator who reads /rosout."""
+"""What a follower tells an operator who reads its log."""
+
+import fcntl
+import os
 
 import pytest
 from driven_fleet import room, simulated
@@ -58,3 +61,22 @@ def test_a_follower_that_nobody_hears_says_what_is_missing(ros, is_stamped):
     ros.node.destroy_subscription(base)
     ros.subscribe(ours, "/base/wheels")
     until_heard(ros, logs, INFO, "cmd_vel has a subscriber now")
+
+
+def test_a_console_that_takes_nothing_holds_up_no_robot_and_loses_no_line(ros, monkeypatch):
+    pipe = ros.folder / "console"
+    os.mkfifo(pipe)
+    with open(os.open(pipe, os.O_RDWR | os.O_NONBLOCK), "r+b", buffering=0) as console:
+        console.write(b"\n" * fcntl.fcntl(console, fcntl.F_GETPIPE_SZ))
+        fleet = simulated(ros, room(4, 3), {"a": ((1, 1.5, 0), (3, 1.5))})
+        run, redirect = ros.run, ("sh", "-c", 'exec "$@" 2>"$0"', pipe)
+        monkeypatch.setattr(ros, "run", lambda *command: run(*redirect, *command))
+        fleet.go()
+        fleet.until_arrived()
+        text = bytearray()
+
+        def has_all():
+            text.extend(console.read() or b"")
+            return b"following /a/grant" in text and b"a: arrived" in text
+
+        ros.wait_for(has_all, "the lines that were held back")

@@ -51,6 +51,7 @@ def test_resuming_after_a_wait_longer_than_the_progress_check(ros):
     fleet.until_ready()
     fleet.slow("a", 0)
     fleet.send()
+    fleet.until(lambda: fleet.position("b")[1] > 2.5, "b to near the crossing")
     fleet.until(lambda: fleet.client.robots()["b"].waiting_for == "a", "b to wait for a")
     fleet.until_still("b")
     fleet.assert_stays("b", duration=15)

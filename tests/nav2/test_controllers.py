@@ -94,12 +94,13 @@ def test_two_centimetres_of_noise(ros, controller, speed):
     assert fleet.tracking_error() < 0.1
 
 
+@pytest.mark.parametrize("aside", [0.05, 0.3, 0.36])
 @each_speed
 @each_controller
-def test_an_obstacle_that_only_the_laser_sees(ros, controller, speed):
+def test_an_obstacle_that_only_the_laser_sees(ros, controller, speed, aside):
     fleet = driven(ros, controller, "crossing", speed)
     fleet.goals = {"a": (7, 4), "b": (4, 1)}
-    *centre, radius = obstacle = (5.5, 4.05, 0.2)
+    *centre, radius = obstacle = (5.5, 4 + aside, 0.2)
     fleet.lasers.discs.append(obstacle)
     fleet.go()
     fleet.run_for(20)
