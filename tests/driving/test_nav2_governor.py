@@ -18,7 +18,8 @@ def crossing(ros, parameters, speed=1.2, topic="cmd_vel_nav", real_time_factor=5
 
 def test_a_fast_controller_that_heeds_no_limit_keeps_to_its_grant_and_parks_on_its_goal(ros):
     plugins = {"progress_checker_plugins": ["one", "another"], "FollowPath.stateful": False}
-    fleet, servers = crossing(ros, FAST | plugins)
+    # Each pause of this computer counts against the nodes' timeouts, times the real-time factor.
+    fleet, servers = crossing(ros, FAST | plugins, real_time_factor=1)
     for server in servers:
         server.obeys_speed_limit = False
     fleet.go()
@@ -48,6 +49,17 @@ def test_a_correction_near_a_stop_does_not_stall_the_robot(ros):
     fleet.until(lambda: fleet.position("a")[0] > 6.94, "a to be nearly there")
     fleet.tell("a/pose_offset", Vector3(x=-0.04))
     fleet.until_arrived("a", within=3)
+
+
+def test_marks_that_hold_a_robot_are_cleared_only_if_that_is_asked_for(ros):
+    fleet, servers = crossing(ros, FAST, speed=0.5)
+    fleet.configure("a", clear_costmap_after=2.0)
+    for server in servers:
+        server.sees_marks = True
+    fleet.go()
+    fleet.until_driven("a", 1.0)
+    fleet.until_logged("b", "Nav2 will not follow the path")
+    assert servers[0].clearings > 0 and servers[1].clearings == 0
 
 
 def test_stock_parameters_are_named_with_the_values_to_set(ros):
@@ -89,8 +101,13 @@ def test_a_robot_whose_server_dies_stops_and_the_log_says_why(ros):
 
 
 @pytest.mark.parametrize(
-    ("name", "value"), [("controller_cmd_vel_topic", "/a/cmd_vel"), ("controller_server", "a b")]
+    ("name", "value"),
+    [
+        ("controller_cmd_vel_topic", "/a/cmd_vel"),
+        ("controller_server", "a b"),
+        ("clear_costmap_after", -2.0),
+    ],
 )
-def test_a_bad_name_is_refused(ros, name, value):
+def test_a_bad_value_is_refused(ros, name, value):
     follower = ros.start("follower_node", namespace="a", back_end="nav2", **{name: value})
     assert follower.wait() == 2 and f"the parameter {name} must be" in follower.log()

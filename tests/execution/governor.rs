@@ -178,3 +178,12 @@ fn a_controller_that_only_wants_to_turn_near_a_stop_does_not_strand_the_robot() 
         other => rig.govern(other),
     });
 }
+
+/// The controller swerves gently round something on the edge of the path, and the lane forbids it.
+#[test]
+fn a_robot_that_may_not_swerve_as_its_controller_wants_slows_down() {
+    let mut rig = Rig::new(1.2, 0.0, 0);
+    while rig.govern(proposal(1.2, 0.0)).linear < 1.1 {}
+    let speeds: Vec<f64> = (0..30).map(|_| rig.govern(proposal(1.2, 0.25)).linear).collect();
+    assert!(speeds[29] < 0.9, "{speeds:?}");
+}

@@ -37,8 +37,11 @@ def test_the_launch_ends_with_gazebo(ros, in_gazebo):
 
 
 @needs_nav2
-def test_a_nav2_controller_drives_each_robot(ros, in_gazebo, judge):
-    fleet = in_gazebo(scenario="door", controller="rpp")
+@pytest.mark.parametrize(
+    ("scenario", "controller"), [("door", "rpp"), ("door", "mppi"), ("lab", "rpp")]
+)
+def test_a_nav2_controller_drives_each_robot(ros, in_gazebo, judge, scenario, controller):
+    fleet = in_gazebo(scenario=scenario, controller=controller)
     commands = [ros.subscribe(Twist, f"/{name}/cmd_vel_nav") for name in fleet.poses]
     judge(fleet)
     assert all(any(command.linear.x > 0.3 for command in each) for each in commands)

@@ -109,3 +109,21 @@ def test_an_obstacle_that_only_the_laser_sees(ros, controller, speed, aside):
     assert 0 < gap < 2 and fleet.logged("Nav2 will not follow the path")
     fleet.lasers.discs.clear()
     fleet.finish()
+
+
+@pytest.mark.parametrize("laser", ["gives no echo", "is silent"])
+@each_controller
+def test_marks_of_an_obstacle_that_has_left_go_only_if_the_laser_works(ros, controller, laser):
+    fleet = driven(ros, controller, "crossing", 0.5)
+    fleet.goals = {"a": (7, 4), "b": (4, 1)}
+    fleet.lasers.discs.append((3, 4, 0.2))
+    fleet.lasers.no_echo = math.nan
+    fleet.go()
+    fleet.until(lambda: fleet.logged("Nav2 will not follow the path"), "a to stand")
+    fleet.lasers.discs.clear()
+    if laser == "is silent":
+        fleet.lasers.is_silent = True
+        fleet.run_for(3)
+        fleet.assert_stays("a", duration=10)
+        fleet.lasers.is_silent = False
+    fleet.finish(within=30)

@@ -60,6 +60,15 @@ def test_a_fast_controller_with_two_progress_checkers(ros):
     fleet.finish()
 
 
+def test_stamped_commands_go_through_the_governor(ros):
+    fleet = Nav2Fleet(ros, "door")
+    fleet.use_nav2("rpp", enable_stamped_cmd_vel=True)
+    fleet.configure("sim", *fleet.poses, stamped_cmd_vel=True)
+    fleet.go()
+    fleet.finish()
+    assert fleet.logged("ERROR|WARN.*Nav2") == []
+
+
 @pytest.mark.parametrize(("planned", "set_to"), [(1.0, 1.0), (0.3, 0.5)])
 def test_a_server_that_commands_the_base_is_slowed_and_told_what_it_lacks(ros, planned, set_to):
     parameters = TIGHT | {"FollowPath.desired_linear_vel": set_to}

@@ -8,6 +8,7 @@ one, it
 - takes a speed limit in place of its own speed, also a higher one;
 - takes its carrot for the goal once that is within the goal tolerance, and keeps to that;
 - fails a goal that does not say which of several plugins to use, or makes no progress for 10 s;
+- stands before marks in its costmap until that is cleared;
 - aborts a goal that a new one pre-empts, and gives an error code but no message.
 """
 
@@ -18,6 +19,7 @@ from fleet_client import seconds, yaw_of
 from geometry_msgs.msg import Twist
 from nav2_msgs.action import FollowPath
 from nav2_msgs.msg import SpeedLimit
+from nav2_msgs.srv import ClearEntireCostmap
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.task import Future
 
@@ -64,6 +66,8 @@ class FollowPathServer:
         self.is_slow_to_cancel = False
         self.time_allowance = 10
         self.obeys_speed_limit = True
+        self.sees_marks = False
+        self.clearings = 0
         self._speed_limit = 0.0
         self._ended = {}
         self.node = rclpy.create_node(
@@ -72,6 +76,8 @@ class FollowPathServer:
         self.node.declare_parameters("", list(self.parameters.items()))
         self.node.set_parameters([rclpy.Parameter("use_sim_time", value=True)])
         self.node.create_subscription(SpeedLimit, "speed_limit", self._limit, 10)
+        service = "local_costmap/clear_entirely_local_costmap"
+        self.node.create_service(ClearEntireCostmap, service, self._clear)
         self._drive = self.node.create_publisher(Twist, topic, 1)
         self._server = ActionServer(
             self.node,
@@ -93,6 +99,11 @@ class FollowPathServer:
     def _limit(self, message):
         assert not message.percentage
         self._speed_limit = message.speed_limit if self.obeys_speed_limit else 0.0
+
+    def _clear(self, _, response):
+        self.sees_marks = False
+        self.clearings += 1
+        return response
 
     def _accept(self, goal):
         if self.goal:
@@ -148,7 +159,8 @@ class FollowPathServer:
         elif math.dist(position, place(self._ahead[0])) > HORIZON:
             self._finish("abort", "no pose near the robot")
         else:
-            self._drive.publish(self._pursue(position, yaw, final_turn, xy_tolerance))
+            command = self._pursue(position, yaw, final_turn, xy_tolerance)
+            self._drive.publish(Twist() if self.sees_marks else command)
             self.goal.publish_feedback(FollowPath.Feedback())
 
     def _pursue(self, position, yaw, final_turn, xy_tolerance):

@@ -19,6 +19,9 @@ class Lasers:
         self.fleet, self.last = fleet, 0.0
         # Each is (x, y, radius).
         self.discs = []
+        # What a beam gives that hits nothing. Many drivers give NaN, which clears no mark.
+        self.no_echo = math.inf
+        self.is_silent = False
         self.topics = {
             name: fleet.ros.publisher(LaserScan, f"/{name}/scan", qos_profile_sensor_data)
             for name in fleet.poses
@@ -27,7 +30,7 @@ class Lasers:
 
     def _scan(self):
         fleet = self.fleet
-        if not fleet.maps or fleet.now < self.last + 0.9 * PERIOD:
+        if self.is_silent or not fleet.maps or fleet.now < self.last + 0.9 * PERIOD:
             return
         self.last = fleet.now
         robots = {n: (*poses[-1][:2], fleet.radii[n]) for n, poses in fleet.poses.items()}
@@ -37,6 +40,7 @@ class Lasers:
             ranges = walls(fleet.maps[-1], (x, y), rays)
             for *centre, radius in [*self.discs, *(d for n, d in robots.items() if n != name)]:
                 ranges = np.minimum(ranges, disc(np.subtract(centre, (x, y)), radius, rays))
+            ranges[np.isinf(ranges)] = self.no_echo
             scan = LaserScan(angle_min=BEAMS[0], angle_max=BEAMS[-1], range_max=STEPS[-1])
             scan.angle_increment, scan.ranges = BEAMS[1] - BEAMS[0], array("f", ranges)
             scan.header.frame_id = f"{name}/base_link"

@@ -46,13 +46,13 @@ class Nav2Fleet(DrivenFleet):
     def govern(self):
         self.configure(*self.poses, back_end="nav2", controller_cmd_vel_topic="cmd_vel_nav")
 
-    def use_nav2(self, controller):
+    def use_nav2(self, controller, **parameters):
         """Gives each robot a laser and a real server with the shipped file for `controller`."""
         installed(PLUGINS[controller])
         self.lasers, self.file = Lasers(self), FILES / f"{controller}.yaml"
         for name in self.poses:
             self.use_file(name, self.file)
-            self.start_server(name)
+            self.start_server(name, **parameters)
 
     def use_file(self, name, file):
         """Sets what `file` says for followers, over the simulation's own choices."""

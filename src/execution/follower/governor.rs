@@ -114,7 +114,16 @@ impl Follower {
         let angular = turn_rate_at(speed.min(self.command.linear + gain)).clamp(least, most);
         let swerve = (turn_rate_at(speed) - turn_rate_at(speed).clamp(least, most)).abs();
         let agreement = (SWERVE.1 - swerve) / (SWERVE.1 - SWERVE.0);
-        Velocity { linear: speed * agreement.clamp(0.0, 1.0), angular }
+        let linear = (speed * agreement.clamp(0.0, 1.0)).min(self.speed_off_arc(swerve / speed));
+        Velocity { linear, angular }
+    }
+
+    /// The controller has found its own arc free, and the robot leaves that by `curvature`. This is
+    /// the speed from which it halts within a lane's width of the arc.
+    fn speed_off_arc(&self, curvature: f64) -> f64 {
+        let width = LANE * allowed_error(self.margin.unwrap_or_default());
+        let distance = (2.0 * width / curvature).sqrt();
+        (2.0 * self.limits().max_acceleration * distance).sqrt()
     }
 
     /// The tracker's velocity for the edge of the lane on one `side`: 1 is left, and -1 is right.

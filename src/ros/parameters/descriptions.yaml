@@ -66,6 +66,7 @@ follower:
   controller_id: The controller that FollowPath goals name.
   goal_checker_id: The goal checker that FollowPath goals name.
   progress_checker_id: The progress checker that FollowPath goals name.
+  clear_costmap_after: Seconds for which a governed controller may hold the robot before its costmap is cleared. 0 is never.
   path_spacing: Metres between the poses of a FollowPath goal.
   controller_cmd_vel_topic: Where the commands of the Nav2 controller come in, to be capped. Empty if they go to the base.
   controller_server: The node of Nav2 whose parameters are checked.

@@ -33,6 +33,8 @@ pub(super) struct Nav2Settings {
     pub server: String,
     /// Where the controller's commands come in, if they go through the governor.
     pub command_topic: Option<String>,
+    /// Seconds for which the controller may hold the robot before its costmap is cleared.
+    pub clear_costmap_after: Option<f64>,
     pub is_stamped: bool,
     pub uses_sim_time: bool,
 }
@@ -106,6 +108,11 @@ fn read_nav2(parameters: &mut Parameters, own: &str) -> Result<Nav2Settings> {
         controller_id: parameters.text("controller_id", "")?,
         goal_checker_id: parameters.text("goal_checker_id", "")?,
         progress_checker_id: parameters.text("progress_checker_id", "")?,
+        clear_costmap_after: match parameters.number("clear_costmap_after", 0.0)? {
+            0.0 => None,
+            seconds @ 1.0.. => Some(seconds),
+            _ => return Err(parameters.refuse("clear_costmap_after", "0, or 1 second or more")),
+        },
         path_spacing: parameters.positive("path_spacing", 0.05)?.max(0.005),
         server,
         command_topic: Some(command_topic).filter(|topic| !topic.is_empty()),

@@ -12,12 +12,14 @@ use r2r::unique_identifier_msgs::msg::UUID;
 use r2r::{Client, QosProfile, WrappedServiceTypeSupport};
 use std::sync::Mutex;
 use std::time::Duration;
-use tokio::sync::watch;
+use tokio::sync::{OnceCell, watch};
 use tokio::time::timeout;
 
 pub(super) const ACTION: &str = "follow_path";
 /// A server that sends no answer and no feedback for this long is taken to be gone.
 pub(super) const SILENCE: Duration = Duration::from_secs(3);
+/// How often the server is greeted, and for how long each answer is awaited.
+const GREETINGS: (usize, Duration) = (4, Duration::from_millis(250));
 
 /// Why a goal ended early.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -45,6 +47,7 @@ pub(super) struct Action {
     feedback: watch::Receiver<u64>,
     /// The goals whose cancel the server has accepted, and which have not been seen to end.
     ending: Mutex<Vec<UUID>>,
+    greeted: OnceCell<()>,
 }
 
 impl Action {
@@ -63,6 +66,7 @@ impl Action {
             cancels: node.create_client(&name("cancel_goal"), QosProfile::services_default())?,
             feedback,
             ending: Mutex::default(),
+            greeted: OnceCell::new(),
         })
     }
 
@@ -82,7 +86,7 @@ impl Action {
 
     /// Sends `goal` and waits until it ends.
     pub async fn follow(&self, goal: FollowPath::Goal) -> std::result::Result<End, Failure> {
-        let goal_id = UUID { uuid: fastrand::u128(..).to_le_bytes().to_vec() };
+        let goal_id = new_id();
         let request = SendGoal::Request { goal_id: goal_id.clone(), goal };
         if !call(&self.goals, request).await.ok_or(Failure::Silent)?.accepted {
             return Err(Failure::Rejected);
@@ -108,6 +112,7 @@ impl Action {
     /// Cancels every goal of the server, and tells whether they are known to have ended. To accept
     /// a cancel is only a promise: the controller drives on until it gives the goal's result.
     pub async fn cancel_all(&self) -> bool {
+        self.greeted.get_or_init(|| self.greet()).await;
         let Some(answer) = call(&self.cancels, CancelGoal::Request::default()).await else {
             return false;
         };
@@ -122,6 +127,22 @@ impl Action {
         }
         i64::from(answer.return_code) != CancelGoal::Response::ERROR_REJECTED as i64
     }
+
+    /// Cancels a goal that does not exist, until the server answers. DDS drops a server's first
+    /// answers if it finds the client later than the client has found it.
+    async fn greet(&self) {
+        let mut request = CancelGoal::Request::default();
+        request.goal_info.goal_id = new_id();
+        for _ in 0..GREETINGS.0 {
+            if timeout(GREETINGS.1, call(&self.cancels, request.clone())).await.is_ok() {
+                return;
+            }
+        }
+    }
+}
+
+fn new_id() -> UUID {
+    UUID { uuid: fastrand::u128(..).to_le_bytes().to_vec() }
 }
 
 /// The answer to `request`, unless the server is silent.

@@ -68,6 +68,11 @@ impl Relay {
         self.note_wait(self.newest.is_some() && command.linear < slow, now.control);
     }
 
+    /// Since when the controller has kept the robot from advancing, if it does.
+    pub fn blocked_since(&self) -> Option<f64> {
+        self.blocked.map(|(since, _)| since)
+    }
+
     fn note_wait(&mut self, is_blocked: bool, now: f64) {
         self.blocked = is_blocked.then(|| self.blocked.unwrap_or((now, false)));
         if let Some((since, is_logged @ false)) = &mut self.blocked

@@ -10,8 +10,6 @@ use tokio::sync::watch;
 
 /// The parameters are read this often, since a server may be restarted or tuned.
 pub(super) const READ_PERIOD: Duration = Duration::from_secs(3);
-/// The node in which a controller server keeps its costmap, from the server's namespace.
-const COSTMAP: &str = "local_costmap/local_costmap";
 
 /// The parameters of one node.
 #[derive(Clone, Debug, Default)]
@@ -60,12 +58,16 @@ pub(super) struct Server {
 impl Server {
     /// Keeps reading the parameters of the node `name`.
     pub fn watch(node: &mut Endpoints, name: &str) -> Result<Self> {
-        let namespace = &name[..name.rfind('/').map_or(0, |slash| slash + 1)];
         Ok(Self {
             controller: watch_node(node, name)?,
-            costmap: watch_node(node, &format!("{namespace}{COSTMAP}"))?,
+            costmap: watch_node(node, &format!("{}/local_costmap", costmap_namespace(name)))?,
         })
     }
+}
+
+/// The namespace of the node in which the controller server `name` keeps its costmap.
+pub(super) fn costmap_namespace(name: &str) -> String {
+    format!("{}local_costmap", &name[..name.rfind('/').map_or(0, |slash| slash + 1)])
 }
 
 fn watch_node(node: &mut Endpoints, name: &str) -> Result<watch::Receiver<Option<Values>>> {

@@ -7,6 +7,7 @@ find_package(action_msgs REQUIRED)
 find_package(nav_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
-rosidl_generate_interfaces(${PROJECT_NAME} action/FollowPath.action msg/SpeedLimit.msg
+rosidl_generate_interfaces(${PROJECT_NAME}
+  action/FollowPath.action msg/SpeedLimit.msg srv/ClearEntireCostmap.srv
   DEPENDENCIES action_msgs nav_msgs std_msgs)
 ament_package()

@@ -2,7 +2,7 @@
 <package format="3">
   <name>nav2_msgs</name>
   <version>0.0.0</version>
-  <description>For tests only: action/FollowPath.action, where the real nav2_msgs is missing.</description>
+  <description>For tests only: what the follower uses, where the real nav2_msgs is missing.</description>
   <maintainer email="maintainers@example.invalid">The aa_sipp_fleet developers</maintainer>
   <license>Apache-2.0</license>
 
