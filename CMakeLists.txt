@@ -19,6 +19,15 @@ file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" msg/
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
 ament_export_dependencies(rosidl_default_runtime)
 
+# These generated libraries build four times as fast from one file. Jazzy's are known to allow that.
+foreach(kind IN ITEMS cpp fastrtps_c fastrtps_cpp)
+  set(library ${PROJECT_NAME}__rosidl_typesupport_${kind})
+  if(TARGET ${library} AND "$ENV{ROS_DISTRO}" STREQUAL "jazzy")
+    set_target_properties(${library} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    target_compile_options(${library} PRIVATE -Wno-redundant-decls)
+  endif()
+endforeach()
+
 # CMake refuses to export a folder of the source tree, which is where the private ROS keeps NumPy.
 set(python_bindings ${PROJECT_NAME}__rosidl_generator_py)
 if(TARGET ${python_bindings})
