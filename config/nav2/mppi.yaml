@@ -79,7 +79,7 @@
     global_frame: odom
     robot_base_frame: base_link
     robot_radius: 0.22 # as in the fleet file, without the margin
-    footprint_padding: 0.0
+    footprint_padding: 0.03 # one cell, since MPPI creeps up to what the costmap shows
     update_frequency: 10.0
     publish_frequency: 1.0
     rolling_window: true

@@ -94,7 +94,7 @@ def test_two_centimetres_of_noise(ros, controller, speed):
     assert fleet.tracking_error() < 0.1
 
 
-@pytest.mark.parametrize("aside", [0.05, 0.3, 0.36])
+@pytest.mark.parametrize("aside", [0.05, 0.3, 0.36, 0.38])
 @each_speed
 @each_controller
 def test_an_obstacle_that_only_the_laser_sees(ros, controller, speed, aside):

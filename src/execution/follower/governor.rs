@@ -13,6 +13,8 @@ const LANE: f64 = 1.0 / 3.0;
 /// The robot slows down if the controller's turn rate is outside the lane's by more than the first
 /// figure, in radians per second. At the second it stops: the controller is avoiding something.
 const SWERVE: (f64, f64) = (0.3, 0.9);
+/// Metres. It is well below a cell of a costmap, which is all the room that a controller may leave.
+const OFF_ARC: f64 = 0.01;
 /// Radians per second from which a controller that does not advance means to turn in place.
 const TURNING: f64 = 0.15;
 /// Metres per second from which any base stops within a few centimetres.
@@ -119,11 +121,10 @@ impl Follower {
     }
 
     /// The controller has found its own arc free, and the robot leaves that by `curvature`. This is
-    /// the speed from which it halts within a lane's width of the arc.
+    /// the speed from which it halts within [`OFF_ARC`] of the arc.
     fn speed_off_arc(&self, curvature: f64) -> f64 {
-        let width = LANE * allowed_error(self.margin.unwrap_or_default());
-        let distance = (2.0 * width / curvature).sqrt();
-        (2.0 * self.limits().max_acceleration * distance).sqrt()
+        let distance = (2.0 * OFF_ARC / curvature).sqrt();
+        (2.0 * tracker::BRAKING_SHARE * self.limits().max_acceleration * distance).sqrt()
     }
 
     /// The tracker's velocity for the edge of the lane on one `side`: 1 is left, and -1 is right.
