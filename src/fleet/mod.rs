@@ -4,6 +4,8 @@ mod coupled;
 mod courses;
 mod grids;
 mod improve;
+#[cfg(test)]
+mod paper_tests;
 mod partial;
 mod planner;
 mod prioritized;

@@ -1,8 +1,11 @@
 //! One robot among moving obstacles: any-angle safe-interval path planning (AA-SIPP).
 //!
-//! Positions and headings are in the map's local frame. The paper's Algorithm 1 is `search.rs`.
+//! Positions and headings are in the map's local frame. The paper's Algorithm 1 is written plainly
+//! in `algorithm_1.rs`, and tuned in `search.rs`.
 
 mod agent;
+#[cfg(test)]
+pub mod algorithm_1;
 mod blocks;
 mod clutter;
 mod course;
