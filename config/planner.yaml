@@ -6,6 +6,10 @@
     max_speed: 0.5
     max_turn_rate: 0.0        # 0: turning takes no time
 
+    # For robots whose roster entry gives no value.
+    goal_tolerance: 0.0       # m from a goal within which the nearest valid place will do
+    max_start_overlap: 0.0    # m by which a robot may overlap a wall and still drive out
+
     safety_margin: 0.1        # m around each robot; a driven robot must stay this near its path
     time_margin: 0.0          # s between two robots' use of the same space
 

@@ -3,6 +3,7 @@
 use super::console;
 use crate::formats::{self, FormatError, MapFile};
 use crate::map::{BlockingRule, OccupancyMap};
+use crate::model::Site;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -48,20 +49,25 @@ impl MapArgs {
 impl BlockingArgs {
     /// Prints the file's warnings, and makes each of its pixels free or blocked.
     pub fn apply(&self, file: MapFile) -> Result<LoadedMap, FormatError> {
+        Ok(LoadedMap { map: self.site(&file)?.map().clone(), y_down: file.y_down })
+    }
+
+    /// As [`apply`](Self::apply), but keeps the map apart from its mask.
+    pub fn site(&self, file: &MapFile) -> Result<Site, FormatError> {
         console::warn(&file.all_warnings());
         let &Self { occupied_threshold, unknown_is_free, .. } = self;
-        let mut map = file.to_map(BlockingRule { occupied_threshold, unknown_is_free })?;
+        let mut site =
+            Site::new(file.to_map(BlockingRule { occupied_threshold, unknown_is_free })?.into());
         if let Some(path) = &self.keepout {
             let mask = formats::read_map(path)?;
             console::warn(&mask.all_warnings());
-            let masked = map.with_keepout(&mask.to_map(BlockingRule::KEEPOUT)?);
-            if masked == map {
+            site = site.with_keepout(&mask.to_map(BlockingRule::KEEPOUT)?);
+            if site.unmasked().is_none() {
                 let message = "the mask blocks nothing that was free; check its origin";
                 console::warn(&[FormatError::new(path, message).to_string()]);
             }
-            map = masked;
         }
-        Ok(LoadedMap { map: Arc::new(map), y_down: file.y_down })
+        Ok(site)
     }
 }
 

@@ -1,8 +1,9 @@
 //! Pinned robots that are already at their goals, which the planner sees as obstacles.
 
+use crate::fleet::Bystanders;
 use crate::map::OccupancyMap;
-use crate::model::{MovingObstacle, Plan, Request, RobotPlan, Status, Task, Trajectory};
-use crate::verify::{Violation, Violations, verify};
+use crate::model::{MovingObstacle, Plan, Profiles, Request, RobotPlan, Status, Task, Trajectory};
+use crate::verify::{Violation, Violations, verify_with};
 
 /// The robots taken out of a request, each with its place in it.
 pub(super) struct Pinned(Vec<(usize, RobotPlan)>);
@@ -33,15 +34,25 @@ impl Pinned {
         Self(pinned)
     }
 
+    /// Which of the request's obstacles they are.
+    pub fn as_bystanders(&self) -> Bystanders {
+        Bystanders { count: self.0.len(), kind: "pinned robot" }
+    }
+
     /// Lists them as robots again, and verifies the whole. One that overlaps anything is unplanned.
-    pub fn put_back(self, plan: &mut Plan, map: &OccupancyMap) -> Result<(), Violations> {
+    pub fn put_back(
+        self,
+        plan: &mut Plan,
+        map: &OccupancyMap,
+        profiles: &Profiles,
+    ) -> Result<(), Violations> {
         if self.0.is_empty() {
             return Ok(());
         }
         plan.obstacles.truncate(plan.obstacles.len() - self.0.len());
         let indices: Vec<_> = self.0.iter().map(|(index, _)| *index).collect();
         self.0.into_iter().for_each(|(index, entry)| plan.robots.insert(index, entry));
-        while let Err(violations) = verify(map, plan) {
+        while let Err(violations) = verify_with(map, plan, profiles) {
             let mut is_mended = false;
             for &index in &indices {
                 let entry = &mut plan.robots[index];

@@ -6,7 +6,9 @@ use super::pinned::Pinned;
 use super::{Outcome, Verdict, memory, plan_table};
 use crate::fleet::{PlanError, Planner};
 use crate::formats::{self, MapFile};
-use crate::model::{CollisionTest, Interrupt, Moves, Options, Order, Request};
+use crate::model::{
+    CollisionTest, Interrupt, Moves, Options, Order, Policy, Profile, Profiles, Request,
+};
 use clap::ArgGroup;
 use std::error::Error;
 use std::io::{BufWriter, Write};
@@ -39,6 +41,8 @@ pub(super) struct Args {
     blocking: BlockingArgs,
     #[command(flatten, next_help_heading = "Planning")]
     options: OptionArgs,
+    #[command(flatten, next_help_heading = "Robots")]
+    profiles: ProfileArgs,
     /// For `bench`: print this process's peak memory to standard error
     #[arg(long, hide = true)]
     peak_memory: bool,
@@ -96,6 +100,43 @@ impl OptionArgs {
     }
 }
 
+#[derive(clap::Args)]
+struct ProfileArgs {
+    /// Metres from a goal within which the nearest valid place will do, unless the fleet file says
+    #[arg(long, value_name = "M", default_value_t = 0.0)]
+    goal_tolerance: f64,
+    /// Metres by which a start may overlap a wall and drive out, unless the fleet file says
+    #[arg(long, value_name = "M", default_value_t = 0.0)]
+    max_start_overlap: f64,
+    /// A robot's priority, in place of the fleet file's; higher goes first. May be repeated
+    #[arg(long, value_name = "NAME=N", value_parser = parse_priority)]
+    priority: Vec<(String, i32)>,
+}
+
+impl ProfileArgs {
+    /// The profiles of robots about which no file says anything.
+    fn defaults(&self) -> Profiles {
+        let &Self { goal_tolerance, max_start_overlap, .. } = self;
+        Profiles::new(Profile { goal_tolerance, max_start_overlap, ..Profile::default() })
+    }
+
+    fn set_priorities(&self, request: &Request, profiles: &mut Profiles) -> Result<(), String> {
+        for &(ref name, priority) in &self.priority {
+            if request.tasks.iter().all(|task| task.robot.name != *name) {
+                return Err(format!("--priority: no robot is called {name:?}"));
+            }
+            profiles.set(name, Profile { priority, ..profiles.of(name) });
+        }
+        Ok(())
+    }
+}
+
+fn parse_priority(text: &str) -> Result<(String, i32), &'static str> {
+    let parts = text.rsplit_once('=');
+    let parsed = parts.and_then(|(name, number)| Some((name.to_owned(), number.parse().ok()?)));
+    parsed.ok_or("give a robot's name and a whole number, as in tb1=2")
+}
+
 /// What the files ask for.
 struct Input {
     map: MapFile,
@@ -114,20 +155,27 @@ pub(super) fn run(args: &Args) -> Outcome {
 }
 
 fn plan(args: &Args) -> Outcome {
-    args.options.over(Options::default()).validate()?;
+    let mut policy = Policy::from(args.options.over(Options::default()));
+    policy.profiles = args.profiles.defaults();
+    policy.validate()?;
     let is_stdout = |path: &&Path| [Path::new("-"), Path::new("/dev/stdout")].contains(path);
     let output = args.output.as_deref();
     if let Some(file) = output.filter(|path| !is_stdout(path)) {
         let inputs = [&args.map, &args.fleet, &args.scen, &args.blocking.keepout];
         check_output(file, inputs.into_iter().flatten().chain(&args.xml))?;
     }
-    let Input { map, mut request, options, is_pinned } = read_input(args)?;
-    let options = args.options.over(options);
-    let planner = Planner::new(args.blocking.apply(map)?.map);
+    let Input { map, mut request, options, is_pinned } = read_input(args, &mut policy.profiles)?;
+    policy.options = args.options.over(options);
+    args.profiles.set_priorities(&request, &mut policy.profiles)?;
+    let planner = Planner::for_site(&args.blocking.site(&map)?);
+    drop(map);
 
-    let pinned = Pinned::take_from(&mut request, &is_pinned, options.safety_margin);
-    let planned = planner.plan(&request, &options, &interrupt_on_ctrl_c()?).and_then(|mut plan| {
-        pinned.put_back(&mut plan, planner.map()).map_err(PlanError::Unsafe).map(|()| plan)
+    let pinned = Pinned::take_from(&mut request, &is_pinned, policy.options.safety_margin);
+    let (interrupt, profiles) = (interrupt_on_ctrl_c()?, &policy.profiles);
+    let planned = planner.plan_among(&request, pinned.as_bystanders(), &policy, &interrupt);
+    let planned = planned.and_then(|mut plan| {
+        pinned.put_back(&mut plan, planner.map(), profiles)?;
+        Ok(plan)
     });
     let plan = match planned {
         Err(error @ PlanError::Unsafe(_)) => {
@@ -139,19 +187,19 @@ fn plan(args: &Args) -> Outcome {
 
     if output.as_ref().is_some_and(is_stdout) {
         let mut stdout = BufWriter::new(std::io::stdout());
-        formats::print_plan(&mut stdout, &plan).and_then(|()| stdout.flush())?;
+        formats::print_plan_with(&mut stdout, &plan, profiles).and_then(|()| stdout.flush())?;
         tell(plan_table(&plan));
     } else {
-        output.map(|file| formats::write_plan(file, &plan)).transpose()?;
+        output.map(|file| formats::write_plan_with(file, &plan, profiles)).transpose()?;
         say(plan_table(&plan));
     }
     Ok(Verdict::success_if(plan.solved()))
 }
 
-fn read_input(args: &Args) -> Result<Input, Box<dyn Error>> {
+fn read_input(args: &Args, profiles: &mut Profiles) -> Result<Input, Box<dyn Error>> {
     let (map, request, is_pinned) = match (&args.map, &args.fleet, &args.scen) {
         (Some(map), Some(fleet), _) => {
-            let fleet = formats::read_fleet(fleet)?;
+            let fleet = formats::read_fleet_with(fleet, profiles)?;
             warn(&fleet.warnings);
             let is_pinned = fleet.robots.iter().map(|robot| robot.pinned).collect();
             (formats::read_map(map)?, fleet.request()?, is_pinned)

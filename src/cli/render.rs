@@ -2,8 +2,9 @@
 
 use super::files::{LoadedMap, MapArgs, check_output};
 use super::{Outcome, Verdict, console};
-use crate::formats::{read_plan, write_svg};
-use crate::verify::verify;
+use crate::formats::{read_plan_with, write_svg};
+use crate::model::Profiles;
+use crate::verify::verify_with;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -23,9 +24,11 @@ pub(super) fn run(args: &Args) -> Outcome {
         &args.output,
         [&args.map.map, &args.plan].into_iter().chain(&args.map.blocking.keepout),
     )?;
-    let (plan, LoadedMap { map, y_down }) = (read_plan(&args.plan)?, args.map.load()?);
+    let profiles = &mut Profiles::default();
+    let (plan, LoadedMap { map, y_down }) =
+        (read_plan_with(&args.plan, profiles)?, args.map.load()?);
     // An unsafe plan is drawn all the same: the picture is how one finds out what is wrong.
-    if let Err(violations) = verify(&map, &plan) {
+    if let Err(violations) = verify_with(&map, &plan, profiles) {
         console::warn(&[format!("the plan is unsafe on this map: {violations}")]);
     }
     write_svg(&args.output, &map, &plan, y_down)?;

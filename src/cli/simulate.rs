@@ -3,12 +3,12 @@
 use super::console::{say, warn};
 use super::files::{MapArgs, check_output};
 use super::imperfections::ImperfectionArgs;
-use super::table::{aligned, printable};
+use super::table::{aligned, printable, shown_gap};
 use super::{Outcome, Verdict};
 use crate::execution::{Conditions, Rehearsal, rehearse};
-use crate::formats::{read_plan, write_plan};
-use crate::model::{Plan, RobotPlan, Status};
-use crate::verify::{least_clearance, verify};
+use crate::formats::{read_plan_with, write_plan_with};
+use crate::model::{Plan, Profiles, RobotPlan, Status};
+use crate::verify::{least_clearance, verify_with};
 use std::path::PathBuf;
 
 /// Larger fleets get no table, and no more robots than this are listed as stuck.
@@ -40,8 +40,9 @@ pub(super) fn run(args: &Args) -> Outcome {
         let inputs = [&args.map.map, &args.plan].into_iter().chain(&args.map.blocking.keepout);
         check_output(output, inputs)?;
     }
-    let (plan, map) = (read_plan(&args.plan)?, args.map.load()?.map);
-    if let Err(violations) = verify(&map, &plan) {
+    let profiles = &mut Profiles::default();
+    let (plan, map) = (read_plan_with(&args.plan, profiles)?, args.map.load()?.map);
+    if let Err(violations) = verify_with(&map, &plan, profiles) {
         say(format!("the plan is unsafe on this map, and was not driven: {violations}"));
         return Ok(Verdict::Failure);
     }
@@ -53,9 +54,9 @@ pub(super) fn run(args: &Args) -> Outcome {
         grants: !args.no_grants,
         ..Conditions::default()
     };
-    let Rehearsal { trace, halts } = rehearse(&map, &plan, conditions, imperfections)?;
+    let Rehearsal { trace, halts } = rehearse(&map, &plan, profiles, conditions, imperfections)?;
     if let Some(output) = &args.output {
-        write_plan(output, &trace)?;
+        write_plan_with(output, &trace, profiles)?;
     }
 
     report_arrivals(&plan, &trace);
@@ -63,11 +64,10 @@ pub(super) fn run(args: &Args) -> Outcome {
         say(format!("halts for a stray, a jump or a pose that did not follow: {}", halts.len()));
     }
     let clearance = least_clearance(&map, &trace);
-    let contact = verify(&map, &trace);
+    let contact = verify_with(&map, &trace, profiles);
     for approach in clearance.robots.iter().chain(&clearance.walls) {
         let other = approach.other.as_ref().map_or("a wall".to_owned(), |name| format!("{name:?}"));
-        // Touching may come out a rounding error below zero.
-        let gap = if contact.is_ok() { approach.gap.max(0.0) } else { approach.gap };
+        let gap = shown_gap(approach.gap);
         say(format!(
             "least clearance: {gap:.3} m from {:?} to {other} at t = {:.2} s",
             approach.robot, approach.t

@@ -1,5 +1,6 @@
 //! A plan in a few lines of text.
 
+use crate::geometry::TOLERANCE;
 use crate::model::{Plan, RobotPlan, Status};
 
 /// Larger fleets list only their unplanned robots, and at most this many.
@@ -46,6 +47,11 @@ fn row(entry: &RobotPlan) -> Vec<String> {
         cells.push(path.waypoints().len().to_string());
     }
     cells
+}
+
+/// A gap in metres. Touching may come out a rounding error below zero, and is shown as zero.
+pub(super) fn shown_gap(gap: f64) -> f64 {
+    if gap < -TOLERANCE { gap } else { gap.max(0.0) }
 }
 
 /// Users' text with its control characters spelled out, so that it cannot steer the terminal.

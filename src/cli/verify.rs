@@ -2,10 +2,11 @@
 
 use super::console::say;
 use super::files::MapArgs;
+use super::table::shown_gap;
 use super::{Outcome, Verdict};
-use crate::formats::read_plan;
-use crate::model::Status;
-use crate::verify::{Approach, least_clearance, verify};
+use crate::formats::read_plan_with;
+use crate::model::{Profiles, Status};
+use crate::verify::{Approach, least_clearance, verify_with};
 use std::path::PathBuf;
 
 const MOST_LISTED: usize = 20;
@@ -20,8 +21,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
-    let (plan, map) = (read_plan(&args.plan)?, args.map.load()?.map);
-    if let Err(violations) = verify(&map, &plan) {
+    let profiles = &mut Profiles::default();
+    let (plan, map) = (read_plan_with(&args.plan, profiles)?, args.map.load()?.map);
+    if let Err(violations) = verify_with(&map, &plan, profiles) {
         let violations = violations.as_slice();
         violations
             .iter()
@@ -43,8 +45,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     let clearance = least_clearance(&map, &plan);
     for Approach { gap, t, robot, other } in clearance.robots.iter().chain(&clearance.walls) {
         let other = other.as_ref().map_or("a wall".to_owned(), |name| format!("{name:?}"));
-        // Touching may come out a rounding error below zero.
-        say(format!("closest: {:.3} m from {robot:?} to {other} at t = {t:.2} s", gap.max(0.0)));
+        say(format!("closest: {:.3} m from {robot:?} to {other} at t = {t:.2} s", shown_gap(*gap)));
     }
     Ok(Verdict::success_if(unplanned.is_empty()))
 }

@@ -4,6 +4,8 @@ mod coupled;
 mod courses;
 mod grids;
 mod improve;
+mod keepout;
+mod nearest;
 #[cfg(test)]
 mod paper_tests;
 mod partial;
@@ -12,9 +14,11 @@ mod prioritized;
 mod problem;
 mod regroup;
 mod report;
+mod room;
 mod schedule;
 mod screen;
 mod solve;
 mod worker;
 
 pub use planner::{PlanError, Planner, cell_size};
+pub(crate) use problem::Bystanders;

@@ -1,12 +1,13 @@
 //! The planner's public face: a request in, a verified plan out.
 
 use super::grids::Grids;
-use super::problem::Problem;
-use super::{improve, report, solve};
+use super::problem::{Bystanders, Problem};
+use super::screen::Screen;
+use super::{improve, keepout, report, solve};
 use crate::map::{CellGrid, MapError, OccupancyMap};
-use crate::model::{Interrupt, InvalidInput, Options, Plan, Request};
+use crate::model::{Interrupt, InvalidInput, Options, Plan, Policy, Request, Site};
 use crate::sipp::Deadline;
-use crate::verify::{Violations, verify};
+use crate::verify::{Violations, verify_with};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -46,12 +47,22 @@ pub enum PlanError {
 #[derive(Debug)]
 pub struct Planner {
     grids: Grids,
+    /// The map without its keep-out mask, to tell which of them is in a robot's way.
+    unmasked: Option<Grids>,
 }
 
 impl Planner {
     /// A planner for `map`.
     pub fn new(map: Arc<OccupancyMap>) -> Self {
-        Self { grids: Grids::new(map) }
+        Self::for_site(&Site::new(map))
+    }
+
+    /// A planner for the map of `site`, under its rules.
+    pub fn for_site(site: &Site) -> Self {
+        Self {
+            grids: Grids::new(site.map().clone()),
+            unmasked: site.unmasked().cloned().map(Grids::new),
+        }
     }
 
     /// The map that it plans on.
@@ -65,23 +76,57 @@ impl Planner {
     }
 
     /// Plans every robot that can be planned; the others stay at their starts, with a reason.
-    /// The result has passed [`verify`].
+    /// The result has passed [`verify`](crate::verify::verify).
     pub fn plan(
         &self,
         request: &Request,
         options: &Options,
         interrupt: &Interrupt,
     ) -> Result<Plan, PlanError> {
-        let begun = Instant::now();
-        let problem = Problem::new(&self.grids, request, options)?;
+        self.plan_with(request, &options.clone().into(), interrupt)
+    }
+
+    /// As [`plan`](Self::plan), under a whole policy. The result has passed [`verify_with`].
+    pub fn plan_with(
+        &self,
+        request: &Request,
+        policy: &Policy,
+        interrupt: &Interrupt,
+    ) -> Result<Plan, PlanError> {
+        self.plan_among(request, Bystanders::default(), policy, interrupt)
+    }
+
+    /// As [`plan_with`](Self::plan_with), where some of the obstacles are robots.
+    pub(crate) fn plan_among(
+        &self,
+        request: &Request,
+        bystanders: Bystanders,
+        policy: &Policy,
+        interrupt: &Interrupt,
+    ) -> Result<Plan, PlanError> {
+        let (begun, options) = (Instant::now(), &policy.options);
+        let after = |share| Deadline::for_solving(begun, share * options.time_limit, interrupt);
+        let verify = |plan: &Plan| verify_with(self.map(), plan, &policy.profiles);
+        let mut problem = Problem::new(&self.grids, request, policy)?;
+        problem.bystanders = bystanders;
+        let unmasked = self.unmasked.as_ref();
+        Screen { unmasked, advice_ends: after(0.2), deadline: after(0.8) }.run(&mut problem);
         let solution = solve::solve(&problem, begun, interrupt);
         let mut plan = report::plan(&problem, &solution);
-        verify(self.map(), &plan)?;
+        if let Some(unmasked) = unmasked {
+            keepout::blame_mask(&problem, unmasked, &mut plan, &after(1.0));
+        }
+        verify(&plan)?;
 
         if options.improve > 0.0 && !interrupt.is_improving_stopped() {
             let (schedule, lower_bound) = improve::improve(solution.schedule, interrupt);
-            let better = report::plan(&problem, &solve::Solution { schedule, ..solution });
-            match verify(self.map(), &better) {
+            let mut better = report::plan(&problem, &solve::Solution { schedule, ..solution });
+            for (entry, first) in better.robots.iter_mut().zip(&plan.robots) {
+                if entry.status == first.status {
+                    entry.message.clone_from(&first.message);
+                }
+            }
+            match verify(&better) {
                 Ok(()) => plan = Plan { lower_bound: Some(lower_bound), ..better },
                 Err(violations) => {
                     plan.notes.push(format!("the improved plan was withheld: {violations}"));
@@ -98,7 +143,8 @@ impl Planner {
         request: &Request,
         options: &Options,
     ) -> Result<Vec<Option<f64>>, PlanError> {
-        let problem = Problem::new(&self.grids, request, options)?;
+        let policy = options.clone().into();
+        let problem = Problem::new(&self.grids, request, &policy)?;
         let never = Deadline::for_improving(1e9, &Interrupt::default());
         let paths = improve::solo_paths(&problem, &never, &never);
         Ok(paths.into_iter().map(|path| path.map(|path| path.cost)).collect())

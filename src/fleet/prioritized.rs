@@ -8,7 +8,7 @@ use super::worker::Worker;
 use crate::model::Order;
 use crate::sipp::{Failure, SearchLimits};
 
-/// The robots in the order that the options ask for.
+/// The robots by falling priority, and within one priority in the order that the options ask for.
 pub fn first_order(problem: &Problem, random: &mut fastrand::Rng) -> Vec<usize> {
     let mut order: Vec<usize> = problem.robots().collect();
     let span = |&robot: &usize| problem.agents[robot].span();
@@ -18,6 +18,7 @@ pub fn first_order(problem: &Problem, random: &mut fastrand::Rng) -> Vec<usize> 
         Order::LongestFirst => order.sort_by(|a, b| span(b).total_cmp(&span(a))),
         Order::Random => random.shuffle(&mut order),
     }
+    order.sort_by_cached_key(|&robot| std::cmp::Reverse(problem.profile(robot).priority));
     order
 }
 

@@ -4,7 +4,9 @@ use super::grids::Grids;
 use super::{PlanError, cell_size};
 use crate::geometry::{Motion, PLANNER_TOLERANCE};
 use crate::map::CellGrid;
-use crate::model::{CollisionTest, MovingObstacle, Options, Request, Status, Task};
+use crate::model::{
+    CollisionTest, MovingObstacle, Options, Policy, Profile, Request, Status, Task,
+};
 use crate::sipp::{Agent, Course, Deadline, Disc, DistanceField, Failure, Graph};
 use crate::sipp::{Pace, Reservations, Traffic};
 use std::sync::OnceLock;
@@ -16,6 +18,8 @@ const SUBDIVISIONS: [f64; 3] = [1.0, 3.0, 5.0];
 const FINE_ENOUGH: f64 = 0.42;
 /// The side of a block of the reservation index, in cells.
 const CELLS_PER_BLOCK: f64 = 4.0;
+/// A robot whose centre is closer to a wall than this, in metres, is in it beyond help.
+pub const LEAST_ROOM: f64 = 1e-4;
 
 /// Why a robot cannot be planned, whatever the others do.
 #[derive(Clone, Debug)]
@@ -24,12 +28,22 @@ pub struct Refusal {
     pub message: String,
 }
 
+/// The last obstacles of a request, which are really robots that keep their plans.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Bystanders {
+    pub count: usize,
+    /// What messages call one, such as `pinned robot`.
+    pub kind: &'static str,
+}
+
 /// What every stage of planning reads. Robots are numbered as in the request, and obstacles after
 /// them.
 pub struct Problem<'a> {
     pub grids: &'a Grids,
     pub request: &'a Request,
+    pub policy: &'a Policy,
     pub options: &'a Options,
+    pub bystanders: Bystanders,
     pub agents: Vec<Agent>,
     pub cell_size: f64,
     pub threads: usize,
@@ -42,9 +56,10 @@ impl<'a> Problem<'a> {
     pub fn new(
         grids: &'a Grids,
         request: &'a Request,
-        options: &'a Options,
+        policy: &'a Policy,
     ) -> Result<Self, PlanError> {
-        options.validate()?;
+        let options = &policy.options;
+        policy.validate()?;
         request.validate()?;
         let cell_size = cell_size(request, options);
         if !request.tasks.is_empty() {
@@ -56,8 +71,10 @@ impl<'a> Problem<'a> {
         Ok(Self {
             grids,
             request,
+            policy,
             options,
-            agents: tasks().map(|task| agent(grids, task, options.safety_margin)).collect(),
+            bystanders: Bystanders::default(),
+            agents: tasks().map(|task| agent(grids, task, policy)).collect(),
             cell_size,
             threads: if options.threads == 0 { *CORES.get_or_init(cores) } else { options.threads },
             refusals: tasks().map(|_| OnceLock::new()).collect(),
@@ -74,9 +91,19 @@ impl<'a> Problem<'a> {
         match self.request.tasks.get(owner) {
             Some(task) => format!("robot {:?}", task.robot.name),
             None => {
-                format!("obstacle {:?}", self.request.obstacles[owner - self.agents.len()].name)
+                let rest = &self.request.obstacles[owner - self.agents.len()..];
+                let is_robot = rest.len() <= self.bystanders.count;
+                format!(
+                    "{} {:?}",
+                    if is_robot { self.bystanders.kind } else { "obstacle" },
+                    rest[0].name
+                )
             }
         }
+    }
+
+    pub fn profile(&self, robot: usize) -> Profile {
+        self.policy.profiles.of(&self.request.tasks[robot].robot.name)
     }
 
     pub fn refusal(&self, robot: usize) -> Option<&Refusal> {
@@ -181,13 +208,17 @@ impl<'a> Problem<'a> {
     }
 }
 
-fn agent(grids: &Grids, task: &Task, margin: f64) -> Agent {
+fn agent(grids: &Grids, task: &Task, policy: &Policy) -> Agent {
     let frame = grids.map.frame();
-    let disc = Disc { radius: task.robot.radius + margin, body: task.robot.radius };
+    let disc =
+        Disc { radius: task.robot.radius + policy.options.safety_margin, body: task.robot.radius };
     let [start, goal] = [task.start, task.goal].map(|place| frame.to_local(place.position));
+    let overlap = policy.profiles.of(&task.robot.name).max_start_overlap;
+    let room = |least, most| grids.pixels().room_at(start, least, most);
+    let room_in_wall = || room((disc.body - overlap).max(LEAST_ROOM), disc.body);
     Agent {
         disc,
-        room_at_start: grids.pixels().room_at(start, disc.body, disc.radius).unwrap_or(disc.radius),
+        room_at_start: room(disc.body, disc.radius).or_else(room_in_wall).unwrap_or(disc.radius),
         speed: task.robot.max_speed,
         turn_rate: task.robot.max_turn_rate,
         start,

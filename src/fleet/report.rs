@@ -1,10 +1,12 @@
 //! Turning a schedule into a plan in the world frame, with a reason for each robot left behind.
 
 use super::problem::Problem;
+use super::room::show;
 use super::schedule::Schedule;
+use super::screen::wanted_goal;
 use super::solve::Solution;
 use super::worker::Worker;
-use crate::geometry::{Point, heading, turn_between};
+use crate::geometry::{PLANNER_TOLERANCE, Point, heading, turn_between};
 use crate::model::{Plan, RobotPlan, Status, Trajectory, Waypoint};
 use crate::sipp::{Path, SearchLimits};
 
@@ -27,9 +29,31 @@ pub fn plan(problem: &Problem, solution: &Solution) -> Plan {
         obstacles: problem.request.obstacles.clone(),
         cell_size,
         safety_margin: problem.options.safety_margin,
-        notes: note.into_iter().collect(),
+        notes: note.into_iter().chain(moved_goals(problem, schedule)).collect(),
         ..Plan::default()
     }
+}
+
+/// A note for each robot that ends beside its goal; in a large fleet, for the first of them.
+fn moved_goals(problem: &Problem, schedule: &Schedule) -> Vec<String> {
+    let is_moved =
+        |&robot: &usize| schedule.path(robot).is_some() && shift(problem, robot).is_some();
+    let moved: Vec<usize> = problem.robots().filter(is_moved).collect();
+    let note = |&robot: &usize| {
+        let place = show(problem.grids.map.frame().to_world(problem.agents[robot].goal));
+        let (name, shift) = (problem.describe(robot), shift(problem, robot).unwrap_or(0.0));
+        format!("{name} cannot use its goal, and ends {shift:.3} m from it at {place}")
+    };
+    let (first, rest) = moved.split_at(moved.len().min(MOST_NAMED));
+    let rest =
+        (!rest.is_empty()).then(|| format!("goals were also moved for {}", list(problem, rest)));
+    first.iter().map(note).chain(rest).collect()
+}
+
+/// The metres by which the goal of `robot` was moved, if it was.
+fn shift(problem: &Problem, robot: usize) -> Option<f64> {
+    let distance = (problem.agents[robot].goal - wanted_goal(problem, robot)).norm();
+    (distance >= PLANNER_TOLERANCE).then_some(distance)
 }
 
 /// Says who in `schedule` is in the way of `robot`.
@@ -79,7 +103,7 @@ fn waypoints(problem: &Problem, robot: usize, path: &Path) -> Vec<Waypoint> {
     let frame = problem.grids.map.frame();
     let to_world = |local: Point| match local {
         _ if local == agent.start => task.start.position,
-        _ if local == agent.goal => task.goal.position,
+        _ if local == agent.goal && shift(problem, robot).is_none() => task.goal.position,
         _ => frame.to_world(local),
     };
     let yaw_of = |leg: &crate::sipp::PathLeg| match frame.yaw() {

@@ -4,7 +4,7 @@ use super::problem::Problem;
 use super::regroup::{Effort, Regrouper};
 use super::schedule::{Protection, Schedule};
 use super::worker::Worker;
-use super::{coupled, improve, partial, prioritized, report, screen};
+use super::{coupled, improve, partial, prioritized, report};
 use crate::model::Interrupt;
 use crate::sipp::{Deadline, Pace};
 use fastrand::Rng;
@@ -27,7 +27,6 @@ pub struct Solution<'a> {
 /// Plans as many robots as can be planned within the time limit, which runs from `begun`.
 pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt) -> Solution<'a> {
     let after = |share| Deadline::for_solving(begun, share * problem.options.time_limit, interrupt);
-    screen::screen(problem);
     let mut worker = Worker::new(problem, Pace::Hasty, after(SOLVING_ENDS));
     let mut random = Rng::with_seed(problem.options.seed);
     let order = prioritized::first_order(problem, &mut random);

@@ -4,7 +4,8 @@ use super::FormatError;
 use super::text::Source;
 use super::yaml::{self, Document, Fields, Node};
 use crate::model::{
-    MAX_ROBOTS, MovingObstacle, Place, Request, Robot, Task, Trajectory, TrajectoryError, Waypoint,
+    MAX_ROBOTS, MovingObstacle, Place, Profile, Profiles, Request, Robot, Task, Trajectory,
+    TrajectoryError, Waypoint,
 };
 use std::collections::HashSet;
 use std::f64::consts::TAU;
@@ -12,8 +13,7 @@ use std::path::{Path, PathBuf};
 
 const FORMAT: f64 = 1.0;
 const BUILD_KEYS: [&str; 3] = ["radius", "max_speed", "max_turn_rate"];
-const ROBOT_KEYS: [&str; 7] =
-    ["name", "start", "goal", "radius", "max_speed", "max_turn_rate", "pinned"];
+const PROFILE_KEYS: [&str; 3] = ["goal_tolerance", "priority", "max_start_overlap"];
 
 /// A fleet file, with its defaults applied and every given value checked.
 #[derive(Clone, Debug, PartialEq)]
@@ -80,13 +80,21 @@ impl FleetRobot {
     }
 }
 
-/// Reads a fleet file.
+/// Reads a fleet file. The keys of a [`Profile`] are checked, but only [`read_fleet_with`] returns them.
 pub fn read_fleet(path: &Path) -> Result<FleetFile, FormatError> {
-    read(path, None)
+    read_fleet_with(path, &mut Profiles::default())
+}
+
+/// Reads a fleet file, and writes what it says of its robots' profiles over those in `profiles`.
+pub fn read_fleet_with(path: &Path, profiles: &mut Profiles) -> Result<FleetFile, FormatError> {
+    read(path, None, profiles)
 }
 
 /// Reads the robots of a fleet file in which goals may be left out. All that is given is checked.
-pub(crate) fn read_roster(path: &Path) -> Result<Vec<RosterEntry>, FormatError> {
+pub(crate) fn read_roster(
+    path: &Path,
+    profiles: &mut Profiles,
+) -> Result<Vec<RosterEntry>, FormatError> {
     let entry = |FleetRobot { name, radius, max_speed, max_turn_rate, pinned, .. }| RosterEntry {
         name,
         radius,
@@ -94,10 +102,14 @@ pub(crate) fn read_roster(path: &Path) -> Result<Vec<RosterEntry>, FormatError> 
         max_turn_rate,
         pinned,
     };
-    Ok(read(path, Some(Place::new(0.0, 0.0)))?.robots.into_iter().map(entry).collect())
+    Ok(read(path, Some(Place::new(0.0, 0.0)), profiles)?.robots.into_iter().map(entry).collect())
 }
 
-fn read(path: &Path, default_goal: Option<Place>) -> Result<FleetFile, FormatError> {
+fn read(
+    path: &Path,
+    default_goal: Option<Place>,
+    profiles: &mut Profiles,
+) -> Result<FleetFile, FormatError> {
     let document = Document::parse(Source::read(path, yaml::MAX_MEGABYTES)?)?;
     let root = document.root();
     if let Some(format) = root.fields_or(&["format"], |_| Ok(()))?.get("format")
@@ -106,11 +118,14 @@ fn read(path: &Path, default_goal: Option<Place>) -> Result<FleetFile, FormatErr
         return Err(format.invalid(format!("must be {FORMAT}; a later one needs a later release")));
     }
     let file = root.fields(&["robots", "defaults", "obstacles", "format"])?;
-    let defaults = file.get("defaults").map(|node| node.fields(&BUILD_KEYS)).transpose()?;
+    let shared_keys = [BUILD_KEYS, PROFILE_KEYS].concat();
+    let robot_keys = [&["name", "start", "goal"], &shared_keys[..], &["pinned"]].concat();
+    let defaults = file.get("defaults").map(|node| node.fields(&shared_keys)).transpose()?;
 
     let mut names = HashSet::new();
     let robots = entries(file.require("robots")?, |_, node| {
-        let robot = read_robot(node, defaults.as_ref(), default_goal)?;
+        let robot =
+            read_robot(node.fields(&robot_keys)?, defaults.as_ref(), default_goal, profiles)?;
         if !names.insert(robot.name.clone()) {
             return Err(node.error(format!("robot {:?}: name is used twice", robot.name)));
         }
@@ -142,11 +157,11 @@ fn entries<T>(
 }
 
 fn read_robot(
-    node: &Node,
+    fields: Fields,
     defaults: Option<&Fields>,
     default_goal: Option<Place>,
+    profiles: &mut Profiles,
 ) -> Result<FleetRobot, FormatError> {
-    let fields = node.fields(&ROBOT_KEYS)?;
     let name = fields.require("name")?.text()?;
     let named = |mut error: FormatError| {
         error.message = format!("robot {name:?}: {}", error.message);
@@ -164,11 +179,27 @@ fn read_robot(
         _ => fields.require("goal").and_then(read_place).map_err(named)?,
     };
     let (radius, max_speed, max_turn_rate) = (radius?, max_speed?, max_turn_rate?);
+    let profile = read_profile(|key| holder(key).get(key), profiles.of(&name)).map_err(named)?;
     let robot = FleetRobot { name, start, goal, radius, max_speed, max_turn_rate, pinned };
     // What the file leaves out is filled with valid values, so that the rest is checked.
     let filled = robot.task(radius.unwrap_or(1.0), max_speed.unwrap_or(1.0), start.unwrap_or(goal));
-    filled.validate().map_err(|error| holder(error.field).error_at(error.field, error))?;
+    let checked = filled.validate().and_then(|()| profile.validate(Some(&robot.name)));
+    checked.map_err(|error| holder(error.field).error_at(error.field, error))?;
+    profiles.set(&robot.name, profile);
     Ok(robot)
+}
+
+/// `base`, with the values that `given` has for a key.
+fn read_profile<'a>(
+    given: impl Fn(&'static str) -> Option<&'a Node<'a>>,
+    base: Profile,
+) -> Result<Profile, FormatError> {
+    let number = |key, base| given(key).map_or(Ok(base), Node::number);
+    Ok(Profile {
+        goal_tolerance: number("goal_tolerance", base.goal_tolerance)?,
+        priority: given("priority").map_or(Ok(base.priority), Node::integer)?,
+        max_start_overlap: number("max_start_overlap", base.max_start_overlap)?,
+    })
 }
 
 /// The numbers of a list in the order of `keys`, or of a mapping with those keys. The last key,
@@ -200,6 +231,10 @@ fn read_numbers<const N: usize>(
 }
 
 fn read_place(node: &Node) -> Result<Place, FormatError> {
+    if node.is_list() && node.items()?.any(|item| item.is_collection()) {
+        let must = "is a list of places, but takes just one, as [x, y] or [x, y, yaw]";
+        return Err(node.invalid(format!("{must}: stops on the way are not supported")));
+    }
     let ([x, y, yaw], has_yaw) = read_numbers(node, ["x", "y", "yaw"])?;
     Ok(if has_yaw { Place::facing(x, y, yaw) } else { Place::new(x, y) })
 }

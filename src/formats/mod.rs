@@ -20,13 +20,15 @@ pub use error::FormatError;
 #[cfg(feature = "ros")]
 pub(crate) use fleet_file::RosterEntry;
 pub(crate) use fleet_file::read_roster;
-pub use fleet_file::{FleetFile, FleetRobot, read_fleet};
+pub use fleet_file::{FleetFile, FleetRobot, read_fleet, read_fleet_with};
 #[cfg(feature = "ros")]
 pub(crate) use map_file::rotation_warning;
 pub use map_file::{MapFile, read_keepout, read_map};
 pub use moving_ai::{read_scenario, scenario_task};
 pub use output::{check_writable, write_atomically};
-pub use plan_file::{print_plan, read_plan, write_plan};
+pub use plan_file::{
+    print_plan, print_plan_with, read_plan, read_plan_with, write_plan, write_plan_with,
+};
 pub use ros_name::ros_name;
 pub use svg::{Curve, Plot, print_svg, write_plot, write_svg};
 #[cfg(feature = "ros")]

@@ -53,6 +53,14 @@ pub(super) fn whole_number(text: &str) -> Result<usize, String> {
     }
 }
 
+/// A whole number of either sign, or what is wrong with `text`.
+pub(super) fn integer(text: &str) -> Result<i32, String> {
+    match number(text) {
+        Ok(value) if value.abs() <= 1e9 && value.fract() == 0.0 => Ok(value as i32),
+        _ => Err(format!("must be a whole number between -1e9 and 1e9, not {text:?}")),
+    }
+}
+
 /// True or false in any of the usual spellings, or what is wrong with `text`.
 pub(super) fn flag(text: &str) -> Result<bool, String> {
     match text.trim().to_ascii_lowercase().as_str() {

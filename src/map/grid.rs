@@ -91,6 +91,11 @@ impl CellGrid {
             || self.pixels.is_clear(a, b, radius)
     }
 
+    /// The map's blocked pixels.
+    pub(crate) fn pixels(&self) -> &Walls {
+        &self.pixels
+    }
+
     /// The cells as occupancy values: 0 or 100.
     pub fn to_occupancy_grid(&self) -> OccupancyGrid {
         let (width, height) = (self.width(), self.height());

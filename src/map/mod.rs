@@ -7,6 +7,7 @@ mod grid;
 mod occupancy;
 mod sweep;
 mod walls;
+mod way_out;
 
 pub use bitmap::Bitmap;
 pub use error::{MAX_CELLS, MAX_PIXELS, MapError};

@@ -10,7 +10,7 @@ use crate::geometry::{PLANNER_TOLERANCE, Point};
 pub struct Walls {
     by_row: Bitmap,
     by_column: Bitmap,
-    squares_per_metre: f64,
+    pub(super) squares_per_metre: f64,
 }
 
 impl Walls {

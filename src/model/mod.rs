@@ -3,13 +3,19 @@
 mod interrupt;
 mod options;
 mod plan;
+mod policy;
+mod profile;
 mod request;
+mod site;
 mod trajectory;
 mod validate;
 
 pub use interrupt::Interrupt;
 pub use options::{CollisionTest, Moves, Options, Order};
 pub use plan::{Plan, RobotPlan, Status};
+pub use policy::Policy;
+pub use profile::{Profile, Profiles};
 pub use request::{MovingObstacle, Place, Request, Robot, Task};
+pub use site::Site;
 pub use trajectory::{Trajectory, TrajectoryError, Waypoint};
 pub use validate::{InvalidInput, MAX_ROBOTS};

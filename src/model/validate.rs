@@ -1,6 +1,6 @@
 //! Refusing requests and options that make no sense.
 
-use super::{MovingObstacle, Options, Place, Request, Robot, Task};
+use super::{MovingObstacle, Options, Place, Policy, Profile, Profiles, Request, Robot, Task};
 use crate::geometry::TOLERANCE;
 use std::collections::HashSet;
 use std::ops::RangeInclusive;
@@ -127,5 +127,30 @@ impl Options {
         subject.within("robot_radius", self.grid_radius, LENGTH)?;
         subject.within("safety_margin", self.safety_margin, MARGIN)?;
         subject.within("time_margin", self.time_margin, MARGIN)
+    }
+}
+
+impl Profile {
+    /// Checks that every number is in its range. `robot` is whose profile it is, if it is only one's.
+    pub(crate) fn validate(&self, robot: Option<&str>) -> Result<(), InvalidInput> {
+        let subject = Subject(if robot.is_some() { "robot" } else { "options" }, robot);
+        subject.within("goal_tolerance", self.goal_tolerance, MARGIN)?;
+        subject.within("max_start_overlap", self.max_start_overlap, MARGIN)
+    }
+}
+
+impl Profiles {
+    /// Checks that every number is in its range.
+    pub fn validate(&self) -> Result<(), InvalidInput> {
+        self.default.validate(None)?;
+        self.named.iter().try_for_each(|(name, profile)| profile.validate(Some(name)))
+    }
+}
+
+impl Policy {
+    /// Checks that every number is in its range.
+    pub fn validate(&self) -> Result<(), InvalidInput> {
+        self.options.validate()?;
+        self.profiles.validate()
     }
 }

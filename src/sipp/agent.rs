@@ -1,6 +1,7 @@
 //! A robot and its errand, as the search sees them.
 
 use crate::geometry::{Point, turn_between};
+use crate::map::Walls;
 
 /// The size of a robot or an obstacle.
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +17,7 @@ pub struct Disc {
 pub struct Agent {
     pub disc: Disc,
     /// The clearance kept from walls on moves from or to the start: the planning radius, or less
-    /// for a robot that starts inside its margin.
+    /// for a robot that starts inside its margin. Below the body's radius, it starts in a wall.
     pub room_at_start: f64,
     /// Metres per second.
     pub speed: f64,
@@ -38,6 +39,15 @@ impl Agent {
             (Some(rate), Some(from), Some(to)) => turn_between(from, to).abs() / rate,
             _ => 0.0,
         }
+    }
+
+    /// Whether the move from `from` to `to` takes the robot deeper into a wall that it starts in,
+    /// or back into it. Every move from or to the start must pass this test.
+    #[inline]
+    pub fn scrapes(&self, walls: &Walls, from: Point, to: Point) -> bool {
+        self.room_at_start < self.disc.body
+            && (to == self.start
+                || from == self.start && !walls.is_way_out(from, to, self.disc.body))
     }
 
     /// The straight distance from start to goal, in metres.

@@ -43,8 +43,11 @@ impl Graph {
             if let Some(vertex) = roadmap.nodes_around(position, 0).find(is_here) {
                 return End { vertex, position, links: Vec::new(), saving: 0.0 };
             }
-            let is_joined =
-                |&node: &u32| roadmap.grid().is_clear(position, roadmap.position(node), radius);
+            let is_joined = |&node: &u32| {
+                let (grid, there) = (roadmap.grid(), roadmap.position(node));
+                grid.is_clear(position, there, radius)
+                    && !agent.scrapes(grid.pixels(), position, there)
+            };
             let links: Vec<_> = roadmap.nodes_around(position, range).filter(is_joined).collect();
             let offsets = links.iter().map(|&node| roadmap.position(node) - position);
             let saving = offsets.map(|link| link.abs().sum() - link.norm()).fold(0.0, f64::max);
@@ -112,7 +115,8 @@ impl Graph {
             let out =
                 agent.start + (far - agent.start) * (4.0 * agent.disc.radius / length).min(1.0);
             return grid.is_clear(agent.start, out, agent.room_at_start)
-                && grid.is_clear(out, far, agent.disc.radius);
+                && grid.is_clear(out, far, agent.disc.radius)
+                && !agent.scrapes(grid.pixels(), a, b);
         }
         grid.is_clear(a, b, agent.disc.radius)
     }

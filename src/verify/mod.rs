@@ -9,16 +9,18 @@ mod mover;
 mod neighbours;
 mod violation;
 mod walls;
+mod way_out;
 
 pub use clearance::{Approach, Clearance, least_clearance};
 pub use violation::{Violation, Violations};
 
 use crate::geometry::TOLERANCE;
 use crate::map::OccupancyMap;
-use crate::model::Plan;
+use crate::model::{Plan, Profiles};
 use mover::Mover;
 use std::collections::HashSet;
 use std::ops::ControlFlow;
+use way_out::Beginning;
 
 /// The check of robots against each other ends once this many violations are known.
 const MAX_VIOLATIONS: usize = 100;
@@ -29,15 +31,35 @@ const MAX_VIOLATIONS: usize = 100;
 /// An unplanned robot that has come to rest is not blamed for overlapping a wall, an obstacle or
 /// another such robot: no plan can mend that. Planned robots must still avoid it.
 pub fn verify(map: &OccupancyMap, plan: &Plan) -> Result<(), Violations> {
+    verify_with(map, plan, &Profiles::default())
+}
+
+/// As [`verify`], for robots that have these `profiles`.
+///
+/// A robot may start in a wall by its `max_start_overlap`. It must then be clear before it has
+/// driven its own diameter, and never lose clearance until it is.
+pub fn verify_with(map: &OccupancyMap, plan: &Plan, profiles: &Profiles) -> Result<(), Violations> {
     let invalid = (plan.robots.iter().map(|entry| entry.robot.validate()))
-        .chain(plan.obstacles.iter().map(|obstacle| obstacle.validate()));
+        .chain(plan.obstacles.iter().map(|obstacle| obstacle.validate()))
+        .chain([profiles.validate()]);
     Violations::check(invalid.filter_map(Result::err).map(Violation::Invalid).collect())?;
 
     let movers = Mover::all(plan);
     let mut found = Vec::new();
     for (entry, mover) in plan.robots.iter().zip(&movers) {
         found.extend(limits::first_excess(entry));
-        if let Some((t, gap)) = walls::least_gap(map, mover, -TOLERANCE) {
+        let least_gap =
+            |waypoints| walls::least_gap(map, &Mover { waypoints, ..*mover }, -TOLERANCE);
+        let beginning = way_out::beginning(map, mover, profiles.of(mover.name).max_start_overlap);
+        let overlap = match &beginning {
+            Beginning::Ordinary => least_gap(mover.waypoints),
+            Beginning::DrivesOut(rest) => least_gap(rest),
+            &Beginning::Scrapes(t) => {
+                found.push(Violation::Scrape { robot: mover.name.to_owned(), t });
+                None
+            }
+        };
+        if let Some((t, gap)) = overlap {
             let (robot, position) = (mover.name.to_owned(), entry.trajectory.at(t).position);
             found.push(Violation::Wall { robot, t, position, overlap: -gap });
         }

@@ -102,6 +102,14 @@ pub enum Violation {
         /// Radians between its heading and its line of travel.
         angle: f64,
     },
+    /// A robot that may start in a wall loses clearance on its way out, or slides along the wall.
+    #[error("robot {robot:?} starts in a wall, and at t = {t:.3} s is not driving out of it")]
+    Scrape {
+        /// The robot.
+        robot: String,
+        /// When.
+        t: f64,
+    },
 }
 
 /// Why a plan is unsafe: one or more violations, and not always all of them.
@@ -116,6 +124,7 @@ impl Violation {
             Self::Collision { robot, other, .. } => vec![robot, other],
             Self::Obstacle { robot, .. }
             | Self::Wall { robot, .. }
+            | Self::Scrape { robot, .. }
             | Self::Teleport { robot, .. }
             | Self::Speed { robot, .. }
             | Self::TurnRate { robot, .. }

@@ -2,6 +2,7 @@
 
 mod bench;
 mod plan;
+mod profiles;
 mod refusals;
 mod verify_and_render;
 

@@ -14,5 +14,6 @@ mod localization;
 mod mishaps;
 mod obstacles;
 mod plan_only;
+mod profiles;
 mod roster;
 mod waiting;

@@ -2,8 +2,8 @@
 
 use crate::samples::FLEET;
 use crate::{Folder, assert_refused, edited};
-use aa_sipp_fleet::formats::{FleetFile, FormatError, read_fleet};
-use aa_sipp_fleet::model::{Place, Robot, Task, Waypoint};
+use aa_sipp_fleet::formats::{FleetFile, FormatError, read_fleet, read_fleet_with};
+use aa_sipp_fleet::model::{Place, Profile, Profiles, Robot, Task, Waypoint};
 
 fn read(text: &str) -> Result<FleetFile, FormatError> {
     read_fleet(&Folder::new().write("fleet.yaml", text))
@@ -106,4 +106,29 @@ fn what_only_the_node_can_fill_in_is_refused_for_a_request() {
 #[test]
 fn warns_of_a_yaw_in_degrees() {
     assert!(with("1.57", "90").unwrap().warnings[0].contains("degrees"));
+}
+
+#[test]
+fn a_profile_comes_from_the_robot_then_the_defaults_then_the_caller() {
+    let text = edited(FLEET, "max_speed: 0.5", "max_speed: 0.5, goal_tolerance: 0.1, priority: -2");
+    let text = edited(&text, "radius: 0.3", "priority: 3.0\n    goal_tolerance: 0");
+    let mut given = Profile::default();
+    (given.goal_tolerance, given.max_start_overlap) = (0.5, 0.02);
+    let mut profiles = Profiles::new(given);
+    read_fleet_with(&Folder::new().write("fleet.yaml", text), &mut profiles).unwrap();
+    let values = ["tb1", "käfer", "stranger"].map(|name| profiles.of(name));
+    let values = values.map(|it| (it.goal_tolerance, it.priority, it.max_start_overlap));
+    assert_eq!(values, [(0.1, -2, 0.02), (0.0, 3, 0.02), (0.5, 0, 0.02)]);
+    for bad in ["goal_tolerance: -1", "max_start_overlap: .nan", "priority: 1.5", "priority: high"]
+    {
+        let key = bad.split(':').next().unwrap();
+        assert_refused(with("radius: 0.3", bad), 7, &format!("\"käfer\": {key} must"));
+    }
+}
+
+#[test]
+fn a_list_of_goals_is_called_one() {
+    for stops in ["[[2, 2], [9, 1]]", "[{x: 2, y: 2}]", "[[1, 1], [2, 2], [3, 3], [4, 4]]"] {
+        assert_refused(with("[8.0, 3.5]", stops), 3, "goal is a list of places");
+    }
 }

@@ -7,5 +7,6 @@ mod geometry;
 mod improvement;
 mod margins;
 mod paper_properties;
+mod profiles;
 mod reasons;
 mod scenes;

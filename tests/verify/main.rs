@@ -2,6 +2,7 @@
 
 mod cases;
 mod sampling;
+mod way_out;
 
 use aa_sipp_fleet::model::{Plan, Robot, RobotPlan, Status, Trajectory, Waypoint};
 

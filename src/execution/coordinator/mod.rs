@@ -37,7 +37,7 @@ use super::Pose;
 use super::routes::{Route, Routes};
 use crate::fleet::Planner;
 use crate::geometry::Point;
-use crate::model::{InvalidInput, Plan, Robot};
+use crate::model::{InvalidInput, Plan, Policy, Robot};
 use member::Member;
 use mode::Mode;
 use obstacles::Obstacles;
@@ -54,6 +54,8 @@ use std::sync::Arc;
 /// [`prepare`](Self::prepare) for a job.
 pub struct Coordinator {
     settings: Settings,
+    /// Its options count, and not those in `settings`.
+    policy: Policy,
     epoch: u64,
     planner: Option<Arc<Planner>>,
     obstacles: Obstacles,
@@ -86,10 +88,22 @@ pub struct Coordinator {
 impl Coordinator {
     /// An empty fleet with no map. `epoch` must differ from that of earlier runs, and from 0.
     pub fn new(settings: Settings, epoch: u64) -> Result<Self, InvalidInput> {
+        let policy = settings.options.clone().into();
+        Self::with_policy(settings, policy, epoch)
+    }
+
+    /// As [`new`](Self::new), with `policy` in place of the options in `settings`.
+    pub fn with_policy(
+        settings: Settings,
+        policy: Policy,
+        epoch: u64,
+    ) -> Result<Self, InvalidInput> {
         settings.validate()?;
+        policy.validate()?;
         Ok(Self {
-            routes: Routes::new(settings.options.safety_margin),
+            routes: Routes::new(policy.options.safety_margin),
             settings,
+            policy,
             epoch,
             planner: None,
             obstacles: Obstacles::default(),
@@ -185,7 +199,7 @@ impl Coordinator {
     }
 
     fn margin(&self) -> f64 {
-        self.settings.options.safety_margin
+        self.policy.options.safety_margin
     }
 
     /// Whether no follower of the robot has reported lately.

@@ -145,7 +145,7 @@ impl Coordinator {
         }
         let mut job = Job { robots, ..self.snapshot(purpose)? };
         if purpose != Purpose::Repair {
-            job.options.time_limit = job.options.time_limit.min(OPTIONAL_TIME_LIMIT);
+            job.policy.options.time_limit = job.policy.options.time_limit.min(OPTIONAL_TIME_LIMIT);
         }
         Some(job)
     }
@@ -202,14 +202,14 @@ impl Coordinator {
 
     /// The fleet as it will be at the handover, when every robot is at the end of its grant.
     fn snapshot(&mut self, purpose: Purpose) -> Option<Job> {
-        let (driving, mut options) = (self.is_driving(), self.settings.options.clone());
+        let (driving, mut policy) = (self.is_driving(), self.policy.clone());
         if !driving {
             self.routes.follow_timetable(self.now, self.now);
         }
         let is_still = self.obstacles.all.is_empty() && self.routes.is_still();
         // Robots that are being driven would outrun a job that takes its time.
         if purpose != Purpose::Request || (driving && !is_still) {
-            options.improve = 0.0;
+            policy.options.improve = 0.0;
         }
         let mut lead = self.settings.start_delay;
         if driving {
@@ -218,7 +218,7 @@ impl Coordinator {
             };
             lead = self.routes.all().iter().zip(&self.members).map(to_grant).fold(lead, f64::max);
         } else {
-            lead += options.improve;
+            lead += policy.options.improve;
             self.routes.follow_timetable(self.now, self.now + lead);
         }
         self.serial += 1;
@@ -226,7 +226,7 @@ impl Coordinator {
             serial: self.serial,
             purpose,
             planner: self.planner.clone()?,
-            options,
+            policy,
             interrupt: Interrupt::default(),
             driving,
             is_still,

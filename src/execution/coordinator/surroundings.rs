@@ -9,7 +9,7 @@ use crate::fleet::Planner;
 use crate::geometry::{Motion, Point, TOLERANCE};
 use crate::map::OccupancyMap;
 use crate::model::{
-    InvalidInput, MovingObstacle, Plan, Request, Robot, RobotPlan, Status, Waypoint,
+    InvalidInput, MovingObstacle, Plan, Request, Robot, RobotPlan, Site, Status, Waypoint,
 };
 use crate::verify::{least_clearance, verify};
 use std::sync::Arc;
@@ -23,11 +23,16 @@ impl Coordinator {
     /// Takes a new map, and has the robots replanned whose routes it blocks. Returns false, and
     /// does nothing, if the map is the same as the present one.
     pub fn set_map(&mut self, map: Arc<OccupancyMap>, now: f64) -> bool {
+        self.set_site(&Site::new(map), now)
+    }
+
+    /// As [`set_map`](Self::set_map), for a map with its rules.
+    pub fn set_site(&mut self, site: &Site, now: f64) -> bool {
         self.tick(now);
-        if self.planner.as_ref().is_some_and(|planner| **planner.map() == *map) {
+        if self.planner.as_ref().is_some_and(|planner| planner.map() == site.map()) {
             return false;
         }
-        let before = self.planner.replace(Arc::new(Planner::new(map)));
+        let before = self.planner.replace(Arc::new(Planner::for_site(site)));
         if let Some(before) = before {
             self.check_routes(0..self.members.len(), before.map());
         }

@@ -3,7 +3,7 @@
 use super::{Body, Delays, Imperfections, Network, Simulation};
 use crate::execution::{Coordinator, Follower, FollowerSettings, Halt, Limits, Pose, Settings};
 use crate::map::OccupancyMap;
-use crate::model::{InvalidInput, Options, Plan, Robot, Status};
+use crate::model::{InvalidInput, Options, Plan, Policy, Profiles, Robot, Status};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -45,7 +45,7 @@ pub fn simulate(
     plan: &Plan,
     conditions: Conditions,
 ) -> Result<Plan, InvalidInput> {
-    rehearse(map, plan, conditions, None).map(|rehearsal| rehearsal.trace)
+    rehearse(map, plan, &Profiles::default(), conditions, None).map(|rehearsal| rehearsal.trace)
 }
 
 /// What happened when a plan was driven.
@@ -60,13 +60,14 @@ pub(crate) struct Rehearsal {
 pub(crate) fn rehearse(
     map: &Arc<OccupancyMap>,
     plan: &Plan,
+    profiles: &Profiles,
     conditions: Conditions,
     imperfections: Option<Imperfections>,
 ) -> Result<Rehearsal, InvalidInput> {
     let makespan = plan.makespan();
     let step = step(plan);
     let delay_time = conditions.delay_seed.map_or(0.0, |_| delay_time(plan));
-    let mut simulation = set_up(map, plan, conditions, imperfections)?;
+    let mut simulation = set_up(map, plan, profiles, conditions, imperfections)?;
     let (mut halts, mut halted) = (Vec::new(), vec![None; plan.robots.len()]);
 
     let corners: usize = plan.robots.iter().map(|entry| entry.trajectory.waypoints().len()).sum();
@@ -126,20 +127,22 @@ fn delays(plan: &Plan, seed: u64, robot: usize) -> Delays {
 fn set_up(
     map: &Arc<OccupancyMap>,
     plan: &Plan,
+    profiles: &Profiles,
     conditions: Conditions,
     imperfections: Option<Imperfections>,
 ) -> Result<Simulation, InvalidInput> {
     let step = step(plan);
     let timeout = 20.0 * step;
     let settings = Settings {
-        options: Options { safety_margin: plan.safety_margin, ..Options::default() },
         lookahead: 2.0 * timeout,
         report_timeout: timeout,
         stall_timeout: 0.0,
         ..Settings::default()
     };
     let start = -step * JOINING_STEPS as f64;
-    let mut coordinator = Coordinator::new(settings, 1)?;
+    let options = Options { safety_margin: plan.safety_margin, ..Options::default() };
+    let policy = Policy { profiles: profiles.clone(), ..options.into() };
+    let mut coordinator = Coordinator::with_policy(settings, policy, 1)?;
     if conditions.grants && (imperfections.is_some() || !plan.obstacles.is_empty()) {
         coordinator.set_map(Arc::clone(map), start);
     }

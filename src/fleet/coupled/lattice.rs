@@ -129,7 +129,11 @@ fn assign(
         let (agent, position) = (&agents[member], roadmap.position(node));
         if chosen[member].is_none()
             && traffic.parked_at(position).is_none()
-            && roadmap.grid().is_clear(place(agent), position, agent.disc.body)
+            && roadmap.grid().is_clear(
+                place(agent),
+                position,
+                agent.disc.body.min(agent.room_at_start),
+            )
             && taken.insert(node)
         {
             chosen[member] = Some(node);

@@ -113,6 +113,8 @@ impl<'a, 'b> Improver<'a, 'b> {
             self.schedule.cost_of([other]) + self.delay(robot) > passing
                 || self.random.u8(..10) == 0
         });
+        let priority = |robot| self.schedule.problem.profile(robot).priority;
+        group.retain(|&other| priority(other) <= priority(robot));
         self.random.shuffle(&mut group);
         group.truncate(self.random.usize(..LARGEST_GROUP));
         group.insert(0, robot);

@@ -130,9 +130,9 @@ impl Scene {
         let task = |(i, trip): (_, &(_, _))| Task::new(robot(i), place(trip.0), place(trip.1));
         let tasks = trips.iter().enumerate().map(task).collect();
         let request = Request { tasks, obstacles: self.obstacles.clone() };
-        let options = Options { moves, threads: 1, ..Options::default() };
+        let policy = Options { moves, threads: 1, ..Options::default() }.into();
         let grids = Grids::new(self.map.clone());
-        let problem = Problem::new(&grids, &request, &options).unwrap();
+        let problem = Problem::new(&grids, &request, &policy).unwrap();
         let never = Deadline::for_solving(Instant::now(), 1e6, &Interrupt::default());
         stage(&mut Worker::new(&problem, Pace::Hasty, never))
     }

@@ -4,7 +4,7 @@ mod record;
 
 use super::text::Source;
 use super::{FormatError, spelling, write_atomically};
-use crate::model::Plan;
+use crate::model::{Plan, Profiles};
 use record::{from_record, to_record};
 use serde::Serialize;
 use std::io::{self, Write};
@@ -14,21 +14,36 @@ const MAX_MEGABYTES: u64 = 1000;
 
 /// Reads a plan or a trace. Its numbers are checked, but not its safety.
 pub fn read_plan(path: &Path) -> Result<Plan, FormatError> {
+    read_plan_with(path, &mut Profiles::default())
+}
+
+/// As [`read_plan`], and writes what the file says of its robots' profiles over those in `profiles`.
+pub fn read_plan_with(path: &Path, profiles: &mut Profiles) -> Result<Plan, FormatError> {
     let source = Source::read(path, MAX_MEGABYTES)?;
     let record = serde_json::from_str(&source.text)
         .map_err(|error| source.error(error.line(), explain(&error)))?;
-    from_record(record).map_err(|cause| source.error(None, cause))
+    from_record(record, profiles).map_err(|cause| source.error(None, cause))
 }
 
 /// Writes a plan or a trace, all at once or not at all.
 pub fn write_plan(path: &Path, plan: &Plan) -> Result<(), FormatError> {
-    write_atomically(path, |output| print_plan(output, plan))
+    write_plan_with(path, plan, &Profiles::default())
+}
+
+/// As [`write_plan`], with as much of the robots' `profiles` as the verifier needs.
+pub fn write_plan_with(path: &Path, plan: &Plan, profiles: &Profiles) -> Result<(), FormatError> {
+    write_atomically(path, |output| print_plan_with(output, plan, profiles))
 }
 
 /// Writes the JSON of a plan or a trace to `output`, with a line for each waypoint.
 pub fn print_plan(output: &mut dyn Write, plan: &Plan) -> io::Result<()> {
+    print_plan_with(output, plan, &Profiles::default())
+}
+
+/// As [`print_plan`], with as much of the robots' `profiles` as the verifier needs.
+pub fn print_plan_with(output: &mut dyn Write, plan: &Plan, profiles: &Profiles) -> io::Result<()> {
     let mut serializer = serde_json::Serializer::with_formatter(&mut *output, Layout { depth: 0 });
-    to_record(plan).serialize(&mut serializer)?;
+    to_record(plan, profiles).serialize(&mut serializer)?;
     writeln!(output)
 }
 

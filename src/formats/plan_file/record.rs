@@ -1,7 +1,8 @@
 //! The keys of a plan file, and their meaning in the model.
 
 use crate::model::{
-    MAX_ROBOTS, MovingObstacle, Options, Plan, Robot, RobotPlan, Status, Trajectory, Waypoint,
+    MAX_ROBOTS, MovingObstacle, Options, Plan, Profiles, Robot, RobotPlan, Status, Trajectory,
+    Waypoint,
 };
 use serde::de::{self, Deserializer, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize};
@@ -52,6 +53,8 @@ struct RobotRecord {
     max_speed: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     max_turn_rate: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_start_overlap: Option<f64>,
     waypoints: Vec<WaypointRecord>,
 }
 
@@ -76,7 +79,7 @@ struct WaypointRecord {
     yaw: f64,
 }
 
-pub(super) fn to_record(plan: &Plan) -> PlanRecord {
+pub(super) fn to_record(plan: &Plan, profiles: &Profiles) -> PlanRecord {
     let waypoints = |trajectory: &Trajectory| {
         let record =
             |w: &Waypoint| WaypointRecord { t: w.t, x: w.position.x, y: w.position.y, yaw: w.yaw };
@@ -89,6 +92,8 @@ pub(super) fn to_record(plan: &Plan) -> PlanRecord {
         radius: entry.robot.radius,
         max_speed: entry.robot.max_speed,
         max_turn_rate: entry.robot.max_turn_rate,
+        max_start_overlap: Some(profiles.of(&entry.robot.name).max_start_overlap)
+            .filter(|&metres| metres > 0.0),
         waypoints: waypoints(&entry.trajectory),
     });
     let obstacles = plan.obstacles.iter().map(|obstacle| ObstacleRecord {
@@ -113,7 +118,10 @@ pub(super) fn to_record(plan: &Plan) -> PlanRecord {
     }
 }
 
-pub(super) fn from_record(record: PlanRecord) -> Result<Plan, Box<dyn std::error::Error>> {
+pub(super) fn from_record(
+    record: PlanRecord,
+    profiles: &mut Profiles,
+) -> Result<Plan, Box<dyn std::error::Error>> {
     let trajectory = |kind: &str, name: &str, waypoints: Vec<WaypointRecord>| {
         Trajectory::new(
             waypoints.into_iter().map(|w| Waypoint::new(w.t, w.x, w.y, w.yaw)).collect(),
@@ -131,6 +139,10 @@ pub(super) fn from_record(record: PlanRecord) -> Result<Plan, Box<dyn std::error
             return Err(format!("robot {name:?}: name is used twice").into());
         }
         let trajectory = trajectory("robot", &name, entry.waypoints)?;
+        let mut profile = profiles.of(&name);
+        profile.max_start_overlap = entry.max_start_overlap.unwrap_or(profile.max_start_overlap);
+        profile.validate(Some(&name))?;
+        profiles.set(&name, profile);
         let robot = Robot { name, radius, max_speed, max_turn_rate };
         robot.validate()?;
         plan.robots.push(RobotPlan {

@@ -56,6 +56,11 @@ impl<'a> Node<'a> {
         matches!(self.tree, Tree::List(_))
     }
 
+    /// Whether this is a list or a mapping.
+    pub fn is_collection(&self) -> bool {
+        matches!(self.tree, Tree::List(_) | Tree::Map(_))
+    }
+
     pub fn text(&self) -> Result<String, FormatError> {
         match self.tree {
             Tree::Text(text) => Ok(text.to_string()),
@@ -71,6 +76,10 @@ impl<'a> Node<'a> {
             Tree::Number(value) if value.is_finite() => Ok(*value),
             _ => spelling::number(&self.text()?).map_err(|must| self.invalid(must)),
         }
+    }
+
+    pub fn integer(&self) -> Result<i32, FormatError> {
+        spelling::integer(&self.text()?).map_err(|must| self.invalid(must))
     }
 
     pub fn flag(&self) -> Result<bool, FormatError> {

@@ -5,7 +5,8 @@ mod messages;
 
 use super::convert::{grid_message, header};
 use super::{Error, Node, Parameters, Result, qos};
-use crate::formats::{FleetFile, FormatError, read_fleet, read_map};
+use crate::formats::{FleetFile, FormatError, read_fleet_with, read_map};
+use crate::model::Profiles;
 use fleet::FleetSender;
 use std::path::Path;
 
@@ -52,7 +53,15 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
 }
 
 fn load_fleet(path: &Path) -> Result<FleetFile> {
-    let fleet = read_fleet(path).map_err(Error::input)?;
+    let mut profiles = Profiles::default();
+    let fleet = read_fleet_with(path, &mut profiles).map_err(Error::input)?;
+    if profiles != Profiles::default() {
+        tracing::info!(
+            "goal_tolerance, priority and max_start_overlap are not sent with the goals: they \
+             hold if the planner's parameter fleet names {} too",
+            path.display()
+        );
+    }
     let mut names =
         fleet.robots.iter().map(|r| &r.name).chain(fleet.obstacles.iter().map(|o| &o.name));
     if let Some(name) = names.find(|name| name.contains('\0')) {

@@ -8,6 +8,8 @@ planner:
   robot_radius: The radius of a robot that gives none, in metres.
   max_speed: The top speed of a robot that gives none, in m/s.
   max_turn_rate: The turn rate of a robot that gives none, in rad/s. With 0, turning takes no time.
+  goal_tolerance: Metres from a goal within which the nearest valid place will do, unless the roster says.
+  max_start_overlap: Metres by which a robot may overlap a wall and still drive out, unless the roster says.
   safety_margin: Metres added to every radius. It must be above 0 when followers drive.
   time_margin: Seconds between two robots' use of the same space.
   cell_size: The side of a cell, in metres. With 0 it follows from the radius and the margin.

@@ -3,6 +3,7 @@
 use super::requests::check_frame;
 use crate::formats::rotation_warning;
 use crate::map::{self, BlockingRule, OccupancyMap};
+use crate::model::Site;
 use crate::ros::convert::grid_of;
 use r2r::nav_msgs::msg::OccupancyGrid;
 use std::sync::Arc;
@@ -113,12 +114,11 @@ impl Maps {
     }
 
     /// The map under its mask, if either has changed since the last call.
-    pub fn take_change(&mut self) -> Option<Arc<OccupancyMap>> {
+    pub fn take_change(&mut self) -> Option<Site> {
         if self.missing().is_some() || !std::mem::take(&mut self.changed) {
             return None;
         }
-        let map = &self.map.as_ref()?.pixels;
-        let masked = self.mask.as_ref().map(|mask| Arc::new(map.with_keepout(&mask.pixels)));
-        Some(masked.unwrap_or_else(|| Arc::clone(map)))
+        let site = Site::new(Arc::clone(&self.map.as_ref()?.pixels));
+        Some(self.mask.iter().fold(site, |site, mask| site.with_keepout(&mask.pixels)))
     }
 }

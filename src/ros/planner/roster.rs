@@ -3,7 +3,7 @@
 use super::robot_topics::check_names;
 use crate::execution::{Coordinator, Report};
 use crate::formats::{FormatError, RosterEntry, read_roster};
-use crate::model::Robot;
+use crate::model::{Profiles, Robot};
 use crate::ros::{Error, Result};
 use indexmap::IndexMap;
 use std::path::Path;
@@ -15,12 +15,13 @@ pub struct Roster {
 }
 
 impl Roster {
-    /// Reads the fleet file at `path`. An empty path gives an empty roster.
-    pub fn read(path: &str, default: Robot) -> Result<Self> {
+    /// Reads the fleet file at `path`. An empty path gives an empty roster. What the file says
+    /// of its robots' profiles is written over those in `profiles`.
+    pub fn read(path: &str, default: Robot, profiles: &mut Profiles) -> Result<Self> {
         let mut entries = Vec::new();
         if !path.is_empty() {
             let path = Path::new(path);
-            entries = read_roster(path).map_err(Error::input)?;
+            entries = read_roster(path, profiles).map_err(Error::input)?;
             check_names([], entries.iter().map(|entry| entry.name.as_str()))
                 .map_err(|cause| Error::input(FormatError::new(path, cause)))?;
             tracing::info!("expecting the {} robots of {}", entries.len(), path.display());

@@ -4,13 +4,14 @@ use super::condition::WaitLimits;
 use super::roster::Roster;
 use crate::execution::Settings;
 use crate::map::BlockingRule;
-use crate::model::{Options, Robot};
+use crate::model::{Options, Policy, Profile, Profiles, Robot};
 use crate::ros::protocol::unless_zero;
 use crate::ros::{Error, Parameters, Result};
 
 /// Everything that the parameters set.
 pub struct NodeSettings {
     pub fleet: Settings,
+    pub policy: Policy,
     pub roster: Roster,
     pub wait_limits: WaitLimits,
     pub use_sim_time: bool,
@@ -23,17 +24,20 @@ impl NodeSettings {
     pub fn read(parameters: &mut Parameters) -> Result<Self> {
         let default = Settings::default();
         let default_robot = read_robot(parameters)?;
+        let mut policy = read_policy(parameters, default_robot.radius)?;
         let fleet = Settings {
-            options: read_options(parameters, default_robot.radius)?,
+            options: policy.options.clone(),
             default_robot,
             start_delay: parameters.number("start_delay", default.start_delay)?,
             lookahead: parameters.positive("lookahead", default.lookahead)?,
             report_timeout: parameters.positive("report_timeout", default.report_timeout)?,
             stall_timeout: parameters.number("stall_timeout", default.stall_timeout)?,
         };
+        let path = parameters.text("fleet", "")?;
         Ok(Self {
-            roster: Roster::read(&parameters.text("fleet", "")?, fleet.default_robot.clone())?,
+            roster: Roster::read(&path, fleet.default_robot.clone(), &mut policy.profiles)?,
             fleet,
+            policy,
             wait_limits: read_wait_limits(parameters)?,
             use_sim_time: parameters.flag("use_sim_time", false)?,
             rule: read_rule(parameters)?,
@@ -55,6 +59,19 @@ fn read_robot(parameters: &mut Parameters) -> Result<Robot> {
         Error::Input(format!("the parameter {name} {}", invalid.problem))
     })?;
     Ok(robot)
+}
+
+fn read_policy(parameters: &mut Parameters, robot_radius: f64) -> Result<Policy> {
+    let mut policy = Policy::from(read_options(parameters, robot_radius)?);
+    policy.profiles = Profiles::new(Profile {
+        goal_tolerance: parameters.number("goal_tolerance", 0.0)?,
+        max_start_overlap: parameters.number("max_start_overlap", 0.0)?,
+        ..Profile::default()
+    });
+    policy.validate().map_err(|invalid| {
+        Error::Input(format!("the parameter {} {}", invalid.field, invalid.problem))
+    })?;
+    Ok(policy)
 }
 
 fn read_options(parameters: &mut Parameters, robot_radius: f64) -> Result<Options> {

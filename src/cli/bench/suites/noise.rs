@@ -99,8 +99,15 @@ fn drive(seed: u64, cases: &[(&str, Imperfections)]) -> Result<Vec<Driven>> {
     let Trial { map, request, options, .. } = Trial::seeded(seed, 1 + (seed % 8) as usize)?;
     let options = Options { safety_margin: MARGIN, ..options };
     let plan = Planner::new(map.clone()).plan(&request, &options, &Interrupt::default())?;
-    let under =
-        |case| rehearse(&map, &plan, Conditions::default(), Some(Imperfections { seed, ..case }));
+    let under = |case| {
+        rehearse(
+            &map,
+            &plan,
+            &Default::default(),
+            Conditions::default(),
+            Some(Imperfections { seed, ..case }),
+        )
+    };
     let arrivals = |trace: &Plan| -> Vec<f64> {
         trace.robots.iter().map(|entry| entry.trajectory.last().t).collect()
     };

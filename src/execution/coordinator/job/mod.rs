@@ -1,5 +1,6 @@
 //! A piece of planning on a snapshot of the fleet. It needs nothing from the coordinator.
 
+mod precedence;
 mod request;
 mod timetables;
 mod widen;
@@ -9,7 +10,7 @@ pub(super) use timetables::Retimed;
 use crate::execution::Claim;
 use crate::execution::routes::Routes;
 use crate::fleet::{PlanError, Planner};
-use crate::model::{Interrupt, MovingObstacle, Options, Place, Plan, Robot, Status};
+use crate::model::{Interrupt, MovingObstacle, Place, Plan, Policy, Robot, Status};
 use std::sync::Arc;
 
 /// Why robots are being planned.
@@ -66,7 +67,7 @@ pub struct Job {
     pub(super) serial: u64,
     pub(super) purpose: Purpose,
     pub(super) planner: Arc<Planner>,
-    pub(super) options: Options,
+    pub(super) policy: Policy,
     pub(super) interrupt: Interrupt,
     /// Robots move by grants, not by their timetables.
     pub(super) driving: bool,
@@ -105,7 +106,7 @@ impl Job {
         if self.driving {
             let ready: Vec<f64> =
                 self.entries.iter().map(|entry| self.handover + entry.stall).collect();
-            self.routes.retime(&ready, self.options.time_margin);
+            self.routes.retime(&ready, self.policy.options.time_margin);
         }
         let result = self.solve().map(|attempt| self.splice(attempt));
         let changes = result.as_ref().ok().filter(|it| self.driving && !it.robots.is_empty());

@@ -77,10 +77,10 @@ impl Job {
                 let joins = Waypoint { t: entry.stall, ..timetable[0] };
                 let waypoints =
                     waits.into_iter().chain([joins]).chain(timetable[1..].iter().copied());
-                obstacles.push(disc(self.options.safety_margin + dip, waypoints.collect()));
+                obstacles.push(disc(self.policy.options.safety_margin + dip, waypoints.collect()));
             }
         } else {
-            obstacles.push(disc(self.options.safety_margin, timetable));
+            obstacles.push(disc(self.policy.options.safety_margin, timetable));
         }
     }
 }

@@ -4,7 +4,7 @@ use super::{Attempt, Job};
 use crate::execution::trajectory_through;
 use crate::geometry::{heading, turn_between};
 use crate::model::{Plan, Robot, RobotPlan, Status, Waypoint};
-use crate::verify::{Violation, verify};
+use crate::verify::{Violation, verify_with};
 use std::collections::HashSet;
 
 /// The new timetables of the robots that keep their routes.
@@ -78,7 +78,7 @@ impl Job {
 
     /// Those `suspects` that make `plan` unsafe, or all if it is unsafe without naming one.
     fn culprits(&self, plan: &Plan, suspects: &HashSet<String>) -> Option<HashSet<String>> {
-        let violations = verify(self.planner.map(), plan).err()?;
+        let violations = verify_with(self.planner.map(), plan, &self.policy.profiles).err()?;
         let named = violations.as_slice().iter().flat_map(Violation::robots);
         let culprits: HashSet<String> =
             named.filter_map(|name| suspects.get(name)).cloned().collect();

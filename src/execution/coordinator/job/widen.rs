@@ -1,15 +1,15 @@
 //! Planning as few robots as possible, and more only when that fails.
 
 use super::{Attempt, Job, Purpose};
-use crate::fleet::PlanError;
+use crate::fleet::{Bystanders, PlanError};
 use crate::geometry::{TOLERANCE, distance_to_segment};
 use crate::model::{Options, Plan, Request, Status};
 
 /// The share of the time limit that an attempt gets if wider ones may follow, and at least.
-const SHARES: (f64, f64) = (0.3, 0.02);
+pub(super) const SHARES: (f64, f64) = (0.3, 0.02);
 
 /// The planning time that a job has used.
-struct Spent(f64);
+pub(super) struct Spent(f64);
 
 impl Attempt {
     fn unplanned(&self) -> impl Iterator<Item = (usize, Status)> + Clone + '_ {
@@ -34,6 +34,9 @@ impl Job {
                 None => self.widen(&mut spent),
             },
         }?;
+        if self.purpose == Purpose::Request {
+            attempt = self.ahead_of_lower_priorities(&attempt, &mut spent)?.unwrap_or(attempt);
+        }
         attempt.plan.planning_time = spent.0;
         Ok(attempt)
     }
@@ -133,22 +136,26 @@ impl Job {
         }
     }
 
-    fn plan(&self, request: &Request, share: f64, spent: &mut Spent) -> Result<Plan, PlanError> {
-        let Options { time_limit, improve, .. } = self.options;
-        let options = Options {
-            time_limit: (time_limit - spent.0)
-                .clamp(SHARES.1 * time_limit, share * time_limit)
-                .max(1e-6),
-            improve: if spent.0 == 0.0 { improve } else { 0.0 },
-            ..self.options.clone()
-        };
-        let plan = self.planner.plan(request, &options, &self.interrupt)?;
+    pub(super) fn plan(
+        &self,
+        request: &Request,
+        share: f64,
+        spent: &mut Spent,
+    ) -> Result<Plan, PlanError> {
+        let mut policy = self.policy.clone();
+        let Options { time_limit, improve, .. } = &mut policy.options;
+        *time_limit =
+            (*time_limit - spent.0).clamp(SHARES.1 * *time_limit, share * *time_limit).max(1e-6);
+        *improve = if spent.0 == 0.0 { *improve } else { 0.0 };
+        let robots =
+            Bystanders { count: request.obstacles.len() - self.obstacles.len(), kind: "robot" };
+        let plan = self.planner.plan_among(request, robots, &policy, &self.interrupt)?;
         spent.0 += plan.planning_time;
         Ok(plan)
     }
 
     /// `robots`, followed by the others for which `joins` holds.
-    fn with(&self, robots: &[usize], joins: impl Fn(usize) -> bool) -> Vec<usize> {
+    pub(super) fn with(&self, robots: &[usize], joins: impl Fn(usize) -> bool) -> Vec<usize> {
         let mut is_in = vec![false; self.entries.len()];
         robots.iter().for_each(|&robot| is_in[robot] = true);
         let others = (0..is_in.len()).filter(|&robot| !is_in[robot] && joins(robot));
@@ -160,7 +167,7 @@ impl Job {
         let route = &self.routes[robot];
         plan.robots.iter().any(|entry| {
             let distance =
-                route.reach + entry.robot.radius + self.options.safety_margin - TOLERANCE;
+                route.reach + entry.robot.radius + self.policy.options.safety_margin - TOLERANCE;
             let mut legs = entry.trajectory.waypoints().windows(2);
             legs.any(|leg| {
                 distance_to_segment(route.end.position, leg[0].position, leg[1].position) < distance

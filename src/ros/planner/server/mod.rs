@@ -55,8 +55,9 @@ impl<'a> Server<'a> {
     pub fn new(node: &'a Node, settings: NodeSettings, inputs: Sender) -> Result<Self> {
         let safety_margin = settings.fleet.options.safety_margin;
         let cell_size = fleet::cell_size(&Request::default(), &settings.fleet.options);
-        let coordinator = Coordinator::new(settings.fleet, fastrand::u64(1..))
-            .map_err(|e| Error::Input(format!("the parameter {} {}", e.field, e.problem)))?;
+        let coordinator =
+            Coordinator::with_policy(settings.fleet, settings.policy, fastrand::u64(1..))
+                .map_err(|e| Error::Input(format!("the parameter {} {}", e.field, e.problem)))?;
         let mut endpoints = node.lock();
         inputs::subscribe(&mut endpoints, &inputs)?;
         Ok(Self {
@@ -140,10 +141,11 @@ impl<'a> Server<'a> {
         if now < self.last_update || now >= self.last_update + GRANT_PERIOD {
             self.update(now);
         }
-        if let Some(map) = self.maps.take_change() {
+        if let Some(site) = self.maps.take_change() {
+            let map = site.map();
             let size =
                 format!("{} x {} pixels of {} m", map.width(), map.height(), map.resolution());
-            if self.coordinator.set_map(map, now.as_secs_f64()) {
+            if self.coordinator.set_site(&site, now.as_secs_f64()) {
                 tracing::info!("new map: {size}");
                 self.display.map_changed();
             }
