@@ -67,6 +67,40 @@ fn a_swap_is_solved_with_an_alcove_and_not_without() {
 }
 
 #[test]
+fn real_cases_are_set_against_their_shortest_paths_and_unsolved_ones_are_named() {
+    let lab = Lab::new();
+    for name in ["map.yaml", "map.pgm"] {
+        lab.write(&format!("data/real/lab/{name}"), std::fs::read(lab.path(name)).unwrap());
+    }
+    let case = |kind: &str, rest: &str| {
+        format!(r#"{{"map":"lab","kind":"{kind}","radius":0.2,"safety_margin":0.1,{rest}}}"#) + "\n"
+    };
+    let trip = |shortest| case("trip", &format!(r#""robots":[[1,2,5,2]],"shortest":{shortest}"#));
+    let cases = [
+        trip(4.0),
+        trip(2.0),
+        trip(3.2),
+        // Only the margin keeps the robot from this goal.
+        case("trip", r#""robots":[[1,2,0.25,2]],"shortest":0.1"#),
+        case("swap", r#""max_turn_rate":1,"robots":[[1,2,5,2],[5,2,1,2]]"#),
+        case("fleet", r#""robots":[[1,1,2,1],[1,2,2,2],[1,3,2,3]]"#),
+    ];
+    lab.write("data/real/cases.jsonl", cases.concat());
+    for data in ["data", "data/real"] {
+        let out = lab.run(&format!("bench --data {data} --suite real"), 0).out;
+        let all = out.lines().find(|line| line.starts_with("| all")).unwrap();
+        let cells: Vec<_> = all.split('|').map(str::trim).collect();
+        assert_eq!(cells[2..6], ["5/6", "1.250", "2.000", "2.000"]);
+        assert!((0.8..1.5).contains(&cells[6].parse::<f64>().unwrap()), "{all}");
+        assert_says(&out, "The worst trip is on line 2.");
+        assert_says(&out, "Unsolved: line 4 (lab trip 0.2+0.1), 0 of 1 planned.");
+    }
+    assert_eq!(runs(&lab).len(), 8);
+    lab.write("data/real/cases.jsonl", trip(4.0) + &trip(0.0));
+    assert_says(&lab.run("bench --data data --suite real", 2).err, "line 2: a trip needs");
+}
+
+#[test]
 fn refuses_missing_data_and_a_reference_that_is_none() {
     let lab = lab_with_data();
     assert_says(&lab.run("bench --data nowhere", 2).err, "no such folder");

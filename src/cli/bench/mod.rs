@@ -3,6 +3,7 @@
 //! Every plan is made by a fresh `aa-sipp plan` process, as a user would make it. So no run
 //! profits from the one before, and its peak memory is its own.
 
+mod cases;
 mod generate;
 mod instance;
 mod ours;

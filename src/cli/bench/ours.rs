@@ -60,15 +60,17 @@ pub(super) fn run(
 }
 
 /// The options that suites vary.
-fn flags(options: &Options) -> [String; 6] {
-    [
+fn flags(options: &Options) -> impl Iterator<Item = String> {
+    let always = [
         format!("--moves={}", name_of(options.moves)),
         format!("--order={}", name_of(options.order)),
         format!("--collision-test={}", name_of(options.collision_test)),
         format!("--time-limit={}", options.time_limit),
         format!("--improve={}", options.improve),
         format!("--threads={}", options.threads),
-    ]
+        format!("--safety-margin={}", options.safety_margin),
+    ];
+    always.into_iter().chain(options.cell_size.map(|size| format!("--cell-size={size}")))
 }
 
 /// The plan must be safe, and must be the answer to this request.

@@ -33,6 +33,13 @@ pub(super) fn most(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     values.into_iter().reduce(f64::max)
 }
 
+/// The least value that at least `share` of the values do not exceed.
+pub(super) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
+    let mut values = Vec::from_iter(values);
+    values.sort_by(f64::total_cmp);
+    values.get(((share * values.len() as f64).ceil() as usize).saturating_sub(1)).copied()
+}
+
 pub(super) fn ratio(value: Option<f64>, base: Option<f64>) -> Option<f64> {
     Some(value? / base.filter(|&base| base > 0.0)?)
 }

@@ -80,7 +80,12 @@ impl<'a> Bench<'a> {
 
     /// The data file that the set `name` needs, if the set is asked for and the file is there.
     pub fn find(&mut self, name: &str, relative: &str) -> Option<PathBuf> {
-        let path = Some(self.data(relative)).filter(|_| self.count(name, 1) > 0)?;
+        if self.count(name, 1) > 0 { self.require(relative) } else { None }
+    }
+
+    /// A data file, if it is there. If not, the report says so.
+    pub fn require(&mut self, relative: &str) -> Option<PathBuf> {
+        let path = self.data(relative);
         let note = format!("Skipped: the data folder has no {relative}.");
         if !path.is_file() && !self.skipped.contains(&note) {
             self.skipped.push(note);

@@ -8,9 +8,10 @@ mod delays;
 mod improvement;
 mod limits;
 mod living;
+mod nav2;
 mod noise;
 mod paper;
-mod real_map;
+mod real;
 mod scaling;
 
 use super::Result;
@@ -33,6 +34,8 @@ pub(super) enum Suite {
     Paper2,
     /// Fifty robots on Nav2's warehouse map
     Nav2,
+    /// Trips, swaps and fleets on maps from real labs
+    Real,
     /// The reference planner's own example
     Xml,
     /// Starts and goals that block each other
@@ -66,7 +69,8 @@ impl Suite {
             Self::Scaling => scaling::run(bench),
             Self::Paper1 => paper::table_1(bench),
             Self::Paper2 => paper::table_2(bench),
-            Self::Nav2 => real_map::run(bench),
+            Self::Nav2 => nav2::run(bench),
+            Self::Real => real::run(bench),
             Self::Xml => comparison::xml(bench),
             Self::Crowded => crowds::crowded(bench),
             Self::Alcoves => crowds::alcoves(bench),
