@@ -1,18 +1,18 @@
 //! Many robots: priorities, repair and improvement. [`Planner`] is the way in.
 
 mod coupled;
-mod courses;
 mod grids;
 mod improve;
 mod keepout;
+mod lns_repair;
 mod nearest;
 #[cfg(test)]
 mod paper_tests;
 mod partial;
 mod planner;
+mod prefetch;
 mod prioritized;
 mod problem;
-mod regroup;
 mod report;
 mod room;
 mod schedule;

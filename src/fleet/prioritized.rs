@@ -1,6 +1,6 @@
 //! AA-SIPP(m): robots are planned one after another, each around those before it.
 
-use super::courses::Courses;
+use super::prefetch::Prefetcher;
 use super::problem::Problem;
 use super::schedule::{Protection, Schedule};
 use super::screen::refuse_no_route;
@@ -30,11 +30,11 @@ pub fn pass<'a>(worker: &mut Worker<'a>, order: &[usize], protection: Protection
     let order: Vec<_> = order.iter().copied().filter(|&robot| schedule.is_missing(robot)).collect();
     let deadline = worker.deadline.clone();
     let mut put_back = Vec::new();
-    Courses::during(problem, &order, &deadline, |courses| {
+    Prefetcher::during(problem, &order, &deadline, |prefetcher| {
         for &robot in &order {
-            let outcome = courses.take_next().and_then(|mut course| {
+            let outcome = prefetcher.take_next().and_then(|mut course| {
                 let outcome = worker.place_along(&mut schedule, robot, &mut course);
-                courses.give_back(course);
+                prefetcher.give_back(course);
                 outcome
             });
             match outcome {

@@ -8,7 +8,7 @@ use crate::model::{
     CollisionTest, MovingObstacle, Options, Policy, Profile, Request, Status, Task,
 };
 use crate::sipp::{Agent, Course, Deadline, Disc, DistanceField, Failure, Graph};
-use crate::sipp::{Pace, Reservations, Traffic};
+use crate::sipp::{Reservations, Traffic, Weight};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -149,7 +149,7 @@ impl<'a> Problem<'a> {
         &self,
         robot: usize,
         agent: &Agent,
-        pace: Pace,
+        weight: Weight,
         mut field: DistanceField,
         deadline: &Deadline,
     ) -> Result<Course, Failure> {
@@ -157,7 +157,7 @@ impl<'a> Problem<'a> {
             let Some(cell_size) = self.cell_size_at(robot, level) else { break };
             let Ok(roadmap) = self.grids.roadmap(cell_size, agent.disc.radius) else { break };
             let graph = Graph::new(agent, roadmap, self.options.moves);
-            match Course::new(graph, pace, std::mem::take(&mut field), deadline) {
+            match Course::new(graph, weight, std::mem::take(&mut field), deadline) {
                 Err(Failure::NoRoute) => {}
                 other => return other,
             }

@@ -3,7 +3,7 @@
 use super::nearest::nearest_place;
 use super::problem::Problem;
 use crate::geometry::{PLANNER_TOLERANCE, Point, TOLERANCE, Vector};
-use crate::sipp::{Agent, Deadline, Failure, Pace};
+use crate::sipp::{Agent, Deadline, Failure, Weight};
 
 /// A refusal looks this many radii far for a valid place to name.
 const RADII_SEARCHED: f64 = 20.0;
@@ -109,7 +109,7 @@ pub fn has_route(
     agent: &Agent,
     deadline: &Deadline,
 ) -> Option<bool> {
-    match problem.course(robot, agent, Pace::Hasty, Default::default(), deadline) {
+    match problem.course(robot, agent, Weight::Fast, Default::default(), deadline) {
         Ok(_) => Some(true),
         Err(failure) => (failure == Failure::NoRoute).then_some(false),
     }

@@ -1,12 +1,12 @@
 //! The stages of planning, from the cheapest to the most thorough.
 
+use super::lns_repair::{Effort, LnsRepair};
 use super::problem::Problem;
-use super::regroup::{Effort, Regrouper};
 use super::schedule::{Protection, Schedule};
 use super::worker::Worker;
 use super::{coupled, improve, partial, prioritized, report};
 use crate::model::Interrupt;
-use crate::sipp::{Deadline, Pace};
+use crate::sipp::{Deadline, Weight};
 use fastrand::Rng;
 use std::collections::HashMap;
 use std::time::Instant;
@@ -27,7 +27,7 @@ pub struct Solution<'a> {
 /// Plans as many robots as can be planned within the time limit, which runs from `begun`.
 pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt) -> Solution<'a> {
     let after = |share| Deadline::for_solving(begun, share * problem.options.time_limit, interrupt);
-    let mut worker = Worker::new(problem, Pace::Hasty, after(SOLVING_ENDS));
+    let mut worker = Worker::new(problem, Weight::Fast, after(SOLVING_ENDS));
     let mut random = Rng::with_seed(problem.options.seed);
     let order = prioritized::first_order(problem, &mut random);
     let mut schedule = prioritized::pass(&mut worker, &order, Protection::Brief);
@@ -37,8 +37,8 @@ pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt
     }
 
     if !worker.deadline.has_passed() {
-        let regrouper = Regrouper::new(problem);
-        let mut repair = Repair { worker: &mut worker, best: &mut schedule, regrouper, random };
+        let lns = LnsRepair::new(problem);
+        let mut repair = Repair { worker: &mut worker, best: &mut schedule, lns, random };
         repair.worker.deadline = after(REORDERING_ENDS);
         repair.reorder(order.clone());
         repair.worker.deadline = after(SOLVING_ENDS);
@@ -63,7 +63,7 @@ pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt
 struct Repair<'a, 'b> {
     worker: &'b mut Worker<'a>,
     best: &'b mut Schedule<'a>,
-    regrouper: Regrouper<'a>,
+    lns: LnsRepair<'a>,
     random: Rng,
 }
 
@@ -76,7 +76,7 @@ impl Repair<'_, '_> {
     /// failed first, and last with every start protected for ever.
     fn reorder(&mut self, mut order: Vec<usize>) {
         let effort = Effort { searches: 200 + 4 * order.len(), patience: 30, refines: false };
-        self.regrouper.run(self.worker, self.best, effort, &mut self.random);
+        self.lns.run(self.worker, self.best, effort, &mut self.random);
         for protection in [Protection::Brief, Protection::Lasting] {
             if self.is_over() {
                 return;
@@ -93,25 +93,25 @@ impl Repair<'_, '_> {
         }
     }
 
-    /// Plans the robots of the knot as one, and failing that the whole fleet.
+    /// Plans the robots that LNS repair could not untangle as one, and failing that the whole fleet.
     fn move_together(&mut self) {
         let everyone: Vec<usize> = self.worker.problem.robots().collect();
-        let is_in_knot =
-            |robot: &usize| self.best.is_missing(*robot) || self.regrouper.involved.contains(robot);
-        let knot: Vec<usize> = everyone.iter().copied().filter(is_in_knot).collect();
-        let knot = (2 * knot.len() < everyone.len()).then_some(knot);
-        for mut group in knot.into_iter().chain([everyone]) {
+        let is_stuck =
+            |robot: &usize| self.best.is_missing(*robot) || self.lns.involved.contains(robot);
+        let stuck: Vec<usize> = everyone.iter().copied().filter(is_stuck).collect();
+        let stuck = (2 * stuck.len() < everyone.len()).then_some(stuck);
+        for mut group in stuck.into_iter().chain([everyone]) {
             group.retain(|&robot| !self.best.is_parked(robot));
             if !self.is_over() && coupled::solve(self.worker, self.best, &group, &mut self.random) {
-                self.regrouper.untidy.extend(group);
+                self.lns.untidy.extend(group);
             }
         }
     }
 
-    /// Regroups for as long as that helps, on finer cells too, and then removes needless waits.
+    /// Runs LNS repair for as long as that helps, on finer cells too, and then removes needless waits.
     fn persist(mut self) {
         let effort = Effort { searches: usize::MAX, patience: 200, refines: true };
-        self.regrouper.run(self.worker, self.best, effort, &mut self.random);
-        improve::tidy(self.worker, self.best, &Vec::from_iter(self.regrouper.untidy));
+        self.lns.run(self.worker, self.best, effort, &mut self.random);
+        improve::tidy(self.worker, self.best, &Vec::from_iter(self.lns.untidy));
     }
 }

@@ -3,7 +3,7 @@
 use super::problem::Problem;
 use super::schedule::Schedule;
 use crate::sipp::{
-    Agent, Course, Deadline, Failure, Pace, Path, Reservations, SearchLimits, States, search,
+    Agent, Course, Deadline, Failure, Path, Reservations, SearchLimits, States, Weight, search,
 };
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
@@ -17,7 +17,7 @@ pub struct Worker<'a> {
     pub deadline: Deadline,
     /// How many searches it has run: a measure of effort that does not depend on the machine.
     pub searches: usize,
-    pace: Pace,
+    weight: Weight,
     states: States,
     courses: HashMap<usize, Course>,
     oldest_first: VecDeque<usize>,
@@ -25,13 +25,13 @@ pub struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(problem: &'a Problem<'a>, pace: Pace, deadline: Deadline) -> Self {
+    pub fn new(problem: &'a Problem<'a>, weight: Weight, deadline: Deadline) -> Self {
         let (states, courses, oldest_first) = Default::default();
         Self {
             problem,
             deadline,
             searches: 0,
-            pace,
+            weight,
             states,
             courses,
             oldest_first,
@@ -87,7 +87,7 @@ impl<'a> Worker<'a> {
         stage: &Agent,
     ) -> Result<Path, Failure> {
         let field = Default::default();
-        let mut course = self.problem.course(robot, stage, self.pace, field, &self.deadline)?;
+        let mut course = self.problem.course(robot, stage, self.weight, field, &self.deadline)?;
         self.search(table, &mut course, SearchLimits::NONE)
     }
 
@@ -153,7 +153,7 @@ impl<'a> Worker<'a> {
         }
         let field = spare.map(Course::into_field).unwrap_or_default();
         let agent = &self.problem.agents[robot];
-        let course = self.problem.course(robot, agent, self.pace, field, &self.deadline)?;
+        let course = self.problem.course(robot, agent, self.weight, field, &self.deadline)?;
         self.kept_vertices += course.graph.vertex_count();
         self.oldest_first.push_back(robot);
         Ok(course)

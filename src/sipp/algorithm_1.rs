@@ -1,6 +1,6 @@
 //! Algorithm 1 of Yakovlev and Andreychuk (ICAPS 2017), with the paper's names and line numbers.
 //!
-//! Nothing here is tuned. The planner runs `search.rs`, and the tests in `fleet/paper_tests`
+//! Nothing here is tuned. The planner runs `search/`, and the tests in `fleet/paper_tests`
 //! compare the two. The model is the paper's: cells of side 1, a radius of 0.5 and a speed of 1.
 //! Only line 33 departs from the paper, which estimates the times of collisions that are exact here.
 

@@ -9,20 +9,20 @@ const POCKET: usize = 20_000;
 /// A march this long, in nodes, makes it worth looking for such a pocket.
 const LONG_MARCH: usize = 200_000;
 
-/// How much cost a search may give up for speed.
+/// The weight of weighted A* (Pohl 1970): how much cost a search may give up for speed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pace {
+pub enum Weight {
     /// For paths among other robots.
-    Hasty,
-    /// For solo paths, which serve as a lower bound.
-    Careful,
+    Fast,
+    /// For solo paths, against which delays are measured.
+    NearOptimal,
 }
 
-impl Pace {
-    fn weight(self) -> f64 {
+impl Weight {
+    fn factor(self) -> f64 {
         match self {
-            Self::Hasty => 1.02,
-            Self::Careful => 1.005,
+            Self::Fast => 1.02,
+            Self::NearOptimal => 1.005,
         }
     }
 }
@@ -43,7 +43,7 @@ impl Course {
     /// Prepares the heuristic in the memory of `field`, or finds that there is no route.
     pub fn new(
         graph: Graph,
-        pace: Pace,
+        weight: Weight,
         field: DistanceField,
         deadline: &Deadline,
     ) -> Result<Self, Failure> {
@@ -51,9 +51,9 @@ impl Course {
         let is_any_angle = graph.moves == Moves::AnyAngle;
         let is_in_sight =
             graph.start.vertex == graph.goal.vertex || is_any_angle && graph.is_clear(start, goal);
-        let may_be_clutter = is_any_angle && !is_in_sight && pace == Pace::Hasty;
+        let may_be_clutter = is_any_angle && !is_in_sight && weight == Weight::Fast;
         let detour = may_be_clutter.then(|| clutter::detour(&graph)).flatten();
-        let weight = pace.weight() * detour.unwrap_or(1.0);
+        let weight = weight.factor() * detour.unwrap_or(1.0);
         let is_in_sight = is_in_sight || detour.is_some();
         let mut course = Self { graph, weight, is_in_sight, field };
         if !is_in_sight {

@@ -1,7 +1,7 @@
 //! One robot among moving obstacles: any-angle safe-interval path planning (AA-SIPP).
 //!
 //! Positions and headings are in the map's local frame. The paper's Algorithm 1 is written plainly
-//! in `algorithm_1.rs`, and tuned in `search.rs`.
+//! in `algorithm_1.rs`, and tuned in `search/`.
 
 mod agent;
 #[cfg(test)]
@@ -26,7 +26,7 @@ mod tighten;
 mod traffic;
 
 pub use agent::{Agent, Disc};
-pub use course::{Course, Pace};
+pub use course::{Course, Weight};
 pub use deadline::Deadline;
 pub use distance_field::DistanceField;
 pub use graph::Graph;

@@ -14,28 +14,28 @@ pub struct State {
     pub vertex: u32,
     pub position: Point,
     pub safe: Interval,
-    /// The heuristic, in seconds.
-    pub estimate: f64,
-    /// The earliest checked arrival, and the label that gives it.
-    pub time: f64,
-    pub label: u32,
-    /// Whether that label has been expanded.
+    /// The estimated seconds to the goal.
+    pub h: f64,
+    /// The earliest checked arrival, and the search node that gives it. Cost is time.
+    pub g: f64,
+    pub node: u32,
+    /// Whether that search node has been expanded.
     pub is_expanded: bool,
-    /// Whether any label of it has been.
+    /// Whether any search node of it has been.
     pub was_expanded: bool,
-    /// The first of its unchecked offers, which are linked in order of time.
-    pub offers: u32,
-    /// The first of the steps to it that are offered only if a better offer fails.
-    pub reserves: u32,
-    /// The last label that offered a shortcut to it.
+    /// The first of its unchecked edges, which are linked in order of arrival.
+    pub edges: u32,
+    /// The first of the steps to it that are queued only if a better edge fails.
+    pub deferred_steps: u32,
+    /// The last search node that queued a shortcut to it.
     pub last_shortcut: u32,
-    /// The time that its place in the open list stands for; infinite if it has none.
-    pub queued: f64,
+    /// The arrival that its place in the open list stands for; infinite if it has none.
+    pub g_in_open: f64,
 }
 
-/// A checked way to a state. Labels never change, so a state can be reopened under its children.
+/// A checked way to a state. It never changes, so a state can be reopened under its children.
 #[derive(Clone, Copy, Debug)]
-pub struct Label {
+pub struct SearchNode {
     pub state: u32,
     pub parent: u32,
     /// When the robot leaves the parent.
@@ -47,15 +47,15 @@ pub struct Label {
 
 /// A move to a state that has not been checked yet.
 #[derive(Clone, Copy, Debug)]
-pub struct Offer {
-    /// The label that it starts from.
+pub struct LazyEdge {
+    /// The search node that it starts from.
     pub from: u32,
     pub next: u32,
     /// No earlier departure is safe.
     pub departure: f64,
     pub duration: f64,
     /// The arrival if that departure is safe, with the last turn at the goal.
-    pub time: f64,
+    pub g: f64,
     pub is_clear_of_walls: bool,
 }
 
@@ -65,11 +65,11 @@ pub struct States {
     /// For each vertex, its first state and one more than the number of them; zeros if unseen.
     seen: Vec<[u32; 2]>,
     visited: Vec<u32>,
-    /// Labels, each with the next reserve of the same state.
-    reserves: Vec<(u32, u32)>,
+    /// The search node that each deferred step starts from, and the next such step into the same state.
+    deferred_steps: Vec<(u32, u32)>,
     pub(super) states: Vec<State>,
-    pub(super) labels: Vec<Label>,
-    offers: Vec<Offer>,
+    pub(super) nodes: Vec<SearchNode>,
+    edges: Vec<LazyEdge>,
     open: BinaryHeap<Reverse<(u64, u32)>>,
     pub(super) intervals: Vec<Interval>,
     pub(super) neighbours: Vec<u32>,
@@ -83,9 +83,9 @@ impl States {
             self.seen = vec![[0; 2]; vertex_count];
         }
         self.states.clear();
-        self.labels.clear();
-        self.offers.clear();
-        self.reserves.clear();
+        self.nodes.clear();
+        self.edges.clear();
+        self.deferred_steps.clear();
         self.open.clear();
     }
 
@@ -98,21 +98,21 @@ impl States {
 
     /// Makes a state of `vertex` for each of `self.intervals`.
     #[inline]
-    pub(super) fn create(&mut self, vertex: u32, position: Point, estimate: f64) -> Range<u32> {
+    pub(super) fn create(&mut self, vertex: u32, position: Point, h: f64) -> Range<u32> {
         let first = self.states.len() as u32;
         self.states.extend(self.intervals.iter().map(|&safe| State {
             vertex,
             position,
             safe,
-            estimate,
-            time: f64::INFINITY,
-            label: NONE,
+            h,
+            g: f64::INFINITY,
+            node: NONE,
             is_expanded: false,
             was_expanded: false,
-            offers: NONE,
-            reserves: NONE,
+            edges: NONE,
+            deferred_steps: NONE,
             last_shortcut: NONE,
-            queued: f64::INFINITY,
+            g_in_open: f64::INFINITY,
         }));
         self.visited.push(vertex);
         self.seen[vertex as usize] = [first, self.intervals.len() as u32 + 1];
@@ -130,17 +130,17 @@ impl States {
     }
 
     #[inline]
-    pub(super) fn label(&self, index: u32) -> &Label {
-        &self.labels[index as usize]
+    pub(super) fn node(&self, index: u32) -> &SearchNode {
+        &self.nodes[index as usize]
     }
 
-    /// Makes `label` the best way to its state, reached at `time`.
+    /// Makes `node` the best way to its state, reached at `g`.
     #[inline]
-    pub(super) fn reach(&mut self, label: Label, time: f64) {
-        let index = self.labels.len() as u32;
-        self.labels.push(label);
-        let state = self.state_mut(label.state);
-        (state.time, state.label, state.is_expanded) = (time, index, false);
+    pub(super) fn reach(&mut self, node: SearchNode, g: f64) {
+        let index = self.nodes.len() as u32;
+        self.nodes.push(node);
+        let state = self.state_mut(node.state);
+        (state.g, state.node, state.is_expanded) = (g, index, false);
     }
 
     /// Marks a state as expanded, and returns it.
@@ -151,47 +151,46 @@ impl States {
         *state
     }
 
-    /// Notes the step from `label` to `state` for later, if an offer is at least as early as `time`.
+    /// Notes the step from `node` to `state` for later, if an edge is at least as early as `time`.
     #[inline]
-    pub(super) fn keep_in_reserve(&mut self, state: u32, label: u32, time: f64) -> bool {
+    pub(super) fn defer_step_if_beaten(&mut self, state: u32, node: u32, time: f64) -> bool {
         let state = &mut self.states[state as usize];
-        let is_beaten =
-            self.offers.get(state.offers as usize).is_some_and(|best| best.time <= time);
+        let is_beaten = self.edges.get(state.edges as usize).is_some_and(|best| best.g <= time);
         if is_beaten {
-            self.reserves.push((label, state.reserves));
-            state.reserves = self.reserves.len() as u32 - 1;
+            self.deferred_steps.push((node, state.deferred_steps));
+            state.deferred_steps = self.deferred_steps.len() as u32 - 1;
         }
         is_beaten
     }
 
     #[inline]
-    pub(super) fn take_reserve(&mut self, state: u32) -> Option<u32> {
+    pub(super) fn take_deferred_step(&mut self, state: u32) -> Option<u32> {
         let state = &mut self.states[state as usize];
-        let label;
-        (label, state.reserves) = *self.reserves.get(state.reserves as usize)?;
-        Some(label)
+        let node;
+        (node, state.deferred_steps) = *self.deferred_steps.get(state.deferred_steps as usize)?;
+        Some(node)
     }
 
-    /// Files `offer` with `state`, in order of time.
+    /// Adds `edge` to those into `state`, in order of arrival.
     #[inline(always)]
-    pub(super) fn add_offer(&mut self, state: u32, offer: Offer) {
-        let (mut before, mut next) = (NONE, self.state(state).offers);
-        while next != NONE && self.offers[next as usize].time <= offer.time {
-            (before, next) = (next, self.offers[next as usize].next);
+    pub(super) fn add_edge(&mut self, state: u32, edge: LazyEdge) {
+        let (mut before, mut next) = (NONE, self.state(state).edges);
+        while next != NONE && self.edges[next as usize].g <= edge.g {
+            (before, next) = (next, self.edges[next as usize].next);
         }
-        let index = self.offers.len() as u32;
-        self.offers.push(Offer { next, ..offer });
+        let index = self.edges.len() as u32;
+        self.edges.push(LazyEdge { next, ..edge });
         match before {
-            NONE => self.state_mut(state).offers = index,
-            _ => self.offers[before as usize].next = index,
+            NONE => self.state_mut(state).edges = index,
+            _ => self.edges[before as usize].next = index,
         }
     }
 
-    /// The earliest offer of `state`, if it promises to beat the checked arrival.
+    /// The earliest edge into `state`, if it promises to beat the checked arrival.
     #[inline]
-    pub(super) fn best_offer(&self, state: u32) -> Option<Offer> {
+    pub(super) fn best_edge(&self, state: u32) -> Option<LazyEdge> {
         let state = self.state(state);
-        self.offers.get(state.offers as usize).filter(|offer| offer.time < state.time).copied()
+        self.edges.get(state.edges as usize).filter(|edge| edge.g < state.g).copied()
     }
 
     #[inline]

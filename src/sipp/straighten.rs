@@ -1,6 +1,6 @@
-//! Turning the labels that a search ends with into a path with as few corners as possible.
+//! Turning the search nodes that a search ends with into a path with as few corners as possible.
 
-use super::states::{Label, NONE, Offer, State};
+use super::states::{LazyEdge, NONE, SearchNode, State};
 use super::{Graph, Path, PathLeg, States, Traffic, moves};
 use crate::geometry::Interval;
 use crate::model::Moves;
@@ -8,12 +8,12 @@ use crate::model::Moves;
 /// How many corners in a row one straight move may replace.
 const LOOK_BACK: usize = 6;
 
-/// The path that ends with the label `last`, with corners cut where that is no slower.
+/// The path that ends with the search node `last`, with corners cut where that is no slower.
 pub fn straighten(graph: &Graph, traffic: &Traffic, states: &States, last: u32) -> Path {
-    let found = chain(&states.labels, last);
-    let corners: Vec<&State> = found.iter().map(|label| states.state(label.state)).collect();
-    let path_of = |labels: &[Label]| {
-        let legs = labels.windows(2).map(|pair| PathLeg {
+    let found = chain(&states.nodes, last);
+    let corners: Vec<&State> = found.iter().map(|node| states.state(node.state)).collect();
+    let path_of = |nodes: &[SearchNode]| {
+        let legs = nodes.windows(2).map(|pair| PathLeg {
             from: states.state(pair[0].state).position,
             to: states.state(pair[1].state).position,
             departure: pair[1].departure,
@@ -29,41 +29,40 @@ pub fn straighten(graph: &Graph, traffic: &Traffic, states: &States, last: u32) 
     // The best way to each corner from an earlier one; the longest move wins a tie.
     let mut best = vec![found[0]];
     for (index, to) in corners.iter().enumerate().skip(1) {
-        let mut winner: Option<Offer> = None;
+        let mut winner: Option<LazyEdge> = None;
         for earlier in index.saturating_sub(LOOK_BACK + 1)..index {
             let from = corners[earlier];
-            let to_beat = winner.map_or(f64::INFINITY, |offer| offer.time - 1e-9);
-            let Some(offer) = moves::unchecked(&graph.agent, &best[earlier], from, to) else {
+            let to_beat = winner.map_or(f64::INFINITY, |edge| edge.g - 1e-9);
+            let Some(edge) = moves::unchecked(&graph.agent, &best[earlier], from, to) else {
                 continue;
             };
             let is_known = earlier + 1 == index;
-            if offer.time >= to_beat
+            if edge.g >= to_beat
                 || from.vertex == to.vertex
                 || !(is_known || graph.is_clear(from.position, to.position))
             {
                 continue;
             }
-            let last = moves::last_departure(from, to, offer.duration);
-            let window =
-                Interval::new(offer.departure, last.min(offer.departure + to_beat - offer.time));
+            let last = moves::last_departure(from, to, edge.duration);
+            let window = Interval::new(edge.departure, last.min(edge.departure + to_beat - edge.g));
             if let Some(departure) = traffic.first_departure(from.position, to.position, window) {
-                let time = offer.time + (departure - offer.departure);
-                winner = Some(Offer { from: earlier as u32, departure, time, ..offer });
+                let g = edge.g + (departure - edge.departure);
+                winner = Some(LazyEdge { from: earlier as u32, departure, g, ..edge });
             }
         }
         // An earlier arrival with another heading can miss a gap that the search had caught.
-        let Some(offer) = winner else { return path };
-        let from = corners[offer.from as usize];
-        best.push(moves::taken(&graph.agent, &offer, from, to, found[index].state));
+        let Some(edge) = winner else { return path };
+        let from = corners[edge.from as usize];
+        best.push(moves::taken(&graph.agent, &edge, from, to, found[index].state));
     }
     let straighter = path_of(&chain(&best, best.len() as u32 - 1));
     if straighter.cost <= path.cost + 1e-9 { straighter } else { path }
 }
 
-/// The labels from the start to `last`.
-fn chain(labels: &[Label], last: u32) -> Vec<Label> {
-    let parent = |label: &Label| (label.parent != NONE).then(|| labels[label.parent as usize]);
-    let mut chain: Vec<_> = std::iter::successors(Some(labels[last as usize]), parent).collect();
+/// The search nodes from the start to `last`.
+fn chain(nodes: &[SearchNode], last: u32) -> Vec<SearchNode> {
+    let parent = |node: &SearchNode| (node.parent != NONE).then(|| nodes[node.parent as usize]);
+    let mut chain: Vec<_> = std::iter::successors(Some(nodes[last as usize]), parent).collect();
     chain.reverse();
     chain
 }

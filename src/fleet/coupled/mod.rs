@@ -3,11 +3,11 @@
 //! Each robot drives to a lattice node near its start, the group shuffles along the lattice, and
 //! each robot drives from a node near its goal to the goal itself.
 
-mod knot;
+mod joint_a_star;
 mod lacam;
 mod lattice;
 mod pibt;
-mod retime;
+mod temporal_plan_graph;
 
 use super::schedule::{Protection, Schedule};
 use super::worker::Worker;
@@ -53,9 +53,17 @@ fn attempt(
     let entries: Vec<Agent> = (0..group.len()).map(entry).map(snapped).collect();
     drive(worker, schedule, group, &entries, &mut paths)?;
 
-    let steps = knot::solve(&lattice, &worker.deadline)
+    let steps = joint_a_star::solve(&lattice, &worker.deadline)
         .or_else(|| lacam::solve(&lattice, random, &worker.deadline))?;
-    retime::append(problem, &others, &lattice, &agents, &steps, &mut paths, &worker.deadline)?;
+    temporal_plan_graph::append(
+        problem,
+        &others,
+        &lattice,
+        &agents,
+        &steps,
+        &mut paths,
+        &worker.deadline,
+    )?;
 
     let exits: Vec<Agent> =
         paths.iter().zip(&agents).map(|(path, agent)| path.continued_by(agent)).collect();

@@ -2,7 +2,7 @@
 
 use crate::fleet::schedule::{Change, Protection, Schedule};
 use crate::fleet::worker::Worker;
-use crate::sipp::{Deadline, Pace, Path, SearchLimits};
+use crate::sipp::{Deadline, Path, SearchLimits, Weight};
 use fastrand::Rng;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -57,7 +57,7 @@ impl<'a, 'b> Improver<'a, 'b> {
         seed: u64,
         deadline: &Deadline,
     ) -> Self {
-        let worker = Worker::new(schedule.problem, Pace::Hasty, deadline.clone());
+        let worker = Worker::new(schedule.problem, Weight::Fast, deadline.clone());
         Self { worker, schedule, solo, log, seen: 0, random: Rng::with_seed(seed) }
     }
 

@@ -1,4 +1,5 @@
-//! Making a plan cheaper by replanning small groups (large neighbourhood search).
+//! Making a plan cheaper by replanning small groups: large neighbourhood search, as in MAPF-LNS
+//! (Li et al. 2021).
 
 mod improver;
 mod solo;

@@ -2,7 +2,7 @@
 
 use crate::fleet::problem::Problem;
 use crate::fleet::worker::Worker;
-use crate::sipp::{Deadline, Pace, Path, SearchLimits};
+use crate::sipp::{Deadline, Path, SearchLimits, Weight};
 use std::thread;
 
 /// Random changes tried for each corner.
@@ -17,7 +17,7 @@ pub fn solo_paths(problem: &Problem, haste: &Deadline, deadline: &Deadline) -> V
     thread::scope(|scope| {
         for (part, paths) in paths.chunks_mut(share).enumerate() {
             scope.spawn(move || {
-                let mut worker = Worker::new(problem, Pace::Careful, deadline.clone());
+                let mut worker = Worker::new(problem, Weight::NearOptimal, deadline.clone());
                 for (path, robot) in paths.iter_mut().zip(part * share..) {
                     let random = &mut fastrand::Rng::with_seed(robot as u64);
                     let found = worker.find(empty, robot, SearchLimits::NONE).ok();

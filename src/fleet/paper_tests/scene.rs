@@ -9,7 +9,7 @@ use crate::geometry::{Motion, Point};
 use crate::map::{Frame, OccupancyMap, Walls};
 use crate::model::*;
 use crate::sipp::algorithm_1::{AaSipp, Cfg, FOUR, centre};
-use crate::sipp::{Deadline, Pace, Path, SearchLimits};
+use crate::sipp::{Deadline, Path, SearchLimits, Weight};
 use crate::verify::verify;
 use fastrand::Rng;
 use std::sync::Arc;
@@ -134,7 +134,7 @@ impl Scene {
         let grids = Grids::new(self.map.clone());
         let problem = Problem::new(&grids, &request, &policy).unwrap();
         let never = Deadline::for_solving(Instant::now(), 1e6, &Interrupt::default());
-        stage(&mut Worker::new(&problem, Pace::Hasty, never))
+        stage(&mut Worker::new(&problem, Weight::Fast, never))
     }
 }
 

@@ -4,7 +4,7 @@
 //! and the scheduler tends to move a woken thread to its waker's core, so that the two take turns.
 
 use super::problem::Problem;
-use crate::sipp::{Course, Deadline, DistanceField, Failure, Pace};
+use crate::sipp::{Course, Deadline, DistanceField, Failure, Weight};
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
@@ -19,9 +19,9 @@ const WORTH_A_THREAD: usize = 8;
 /// How long such a thread rests when it is far enough ahead.
 const REST: Duration = Duration::from_micros(100);
 
-/// The courses of a pass. They do not depend on other robots, so any thread may prepare any of
+/// Prepares the courses of a pass. They do not depend on other robots, so any thread may prepare any of
 /// them and the plan is the same at any thread count.
-pub struct Courses<'a> {
+pub struct Prefetcher<'a> {
     problem: &'a Problem<'a>,
     order: &'a [usize],
     deadline: &'a Deadline,
@@ -38,7 +38,7 @@ struct Shelf {
 }
 
 /// Ends the preparing threads when the pass ends, however it does.
-struct Closing<'a>(&'a Courses<'a>);
+struct Closing<'a>(&'a Prefetcher<'a>);
 
 impl Drop for Closing<'_> {
     fn drop(&mut self) {
@@ -46,25 +46,25 @@ impl Drop for Closing<'_> {
     }
 }
 
-impl Courses<'_> {
+impl Prefetcher<'_> {
     /// Runs `pass` while the courses of the robots in `order` are being prepared.
     pub fn during(
         problem: &Problem,
         order: &[usize],
         deadline: &Deadline,
-        pass: impl FnOnce(&Courses),
+        pass: impl FnOnce(&Prefetcher),
     ) {
-        let courses = &Courses { problem, order, deadline, shelf: Mutex::default() };
+        let prefetcher = &Prefetcher { problem, order, deadline, shelf: Mutex::default() };
         let mut behind_walls = order.iter().map(|&robot| &problem.agents[robot]).filter(|agent| {
             !problem.grids.pixels().is_clear(agent.start, agent.goal, agent.disc.radius)
         });
         let is_worth_it = problem.threads > 1 && behind_walls.nth(WORTH_A_THREAD).is_some();
         thread::scope(|scope| {
-            let _closing = Closing(courses);
+            let _closing = Closing(prefetcher);
             for _ in (1..problem.threads).take(if is_worth_it { MOST_THREADS } else { 0 }) {
-                scope.spawn(|| courses.keep_preparing());
+                scope.spawn(|| prefetcher.keep_preparing());
             }
-            pass(courses);
+            pass(prefetcher);
         });
     }
 
@@ -110,7 +110,7 @@ impl Courses<'_> {
         let field = shelf.spare.pop().unwrap_or_default();
         drop(shelf);
         let agent = &self.problem.agents[robot];
-        let course = self.problem.course(robot, agent, Pace::Hasty, field, self.deadline);
+        let course = self.problem.course(robot, agent, Weight::Fast, field, self.deadline);
         self.shelf().ready.insert(turn, course);
         true
     }

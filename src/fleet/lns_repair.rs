@@ -1,4 +1,5 @@
-//! Repair by local reordering: a missing robot goes ahead of the few that stand in its way.
+//! Repair by large neighbourhood search, after MAPF-LNS2 (Li et al. 2022): a missing robot is
+//! replanned ahead of the few that stand in its way. Unlike there, no path ever has a collision.
 
 use super::problem::Problem;
 use super::schedule::{Protection, Schedule};
@@ -29,7 +30,7 @@ pub struct Effort {
 }
 
 /// What local repair has learned, kept between its turns.
-pub struct Regrouper<'a> {
+pub struct LnsRepair<'a> {
     /// Only the obstacles and the refused robots.
     fixed: Schedule<'a>,
     /// The paths that robots would take if they came first.
@@ -41,7 +42,7 @@ pub struct Regrouper<'a> {
     pub untidy: BTreeSet<usize>,
 }
 
-impl<'a> Regrouper<'a> {
+impl<'a> LnsRepair<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
         let (first_choices, tries, involved, untidy) = Default::default();
         Self {

@@ -1,4 +1,5 @@
-//! Giving discrete steps the times that make them safe for discs.
+//! Giving discrete steps the times that make them safe for discs, by a temporal plan graph (Hönig et
+//! al. 2016).
 //!
 //! Only the order in which robots use each node is kept. A robot sets off for a node as soon as it
 //! can follow the node's last user without touching it, which is later round a corner than in a line.

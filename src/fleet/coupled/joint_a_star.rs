@@ -1,7 +1,7 @@
-//! A best-first search for a handful of robots, of which one moves at a time.
+//! Weighted A* over the joint places of a handful of robots, of which one moves at a time.
 //!
 //! It solves puzzles, such as reversing a queue in a dead end, in which [`lacam`](super::lacam)
-//! loses its way. Retiming lets the moves overlap again.
+//! loses its way. The temporal plan graph lets the moves overlap again.
 
 use super::lacam::Places;
 use super::lattice::Lattice;
