@@ -110,7 +110,7 @@ fn read(
     default_goal: Option<Place>,
     profiles: &mut Profiles,
 ) -> Result<FleetFile, FormatError> {
-    let document = Document::parse(Source::read(path, yaml::MAX_MEGABYTES)?)?;
+    let document = Document::parse(Source::read_leniently(path, yaml::MAX_MEGABYTES)?)?;
     let root = document.root();
     if let Some(format) = root.fields_or(&["format"], |_| Ok(()))?.get("format")
         && format.number()? != FORMAT

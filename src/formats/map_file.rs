@@ -56,7 +56,8 @@ pub(crate) fn rotation_warning(frame: Frame) -> Option<String> {
 pub fn read_map(path: &Path) -> Result<MapFile, FormatError> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let megabytes = match extension.as_str() {
-        "pgm" | "png" | "bmp" | "ppm" | "pbm" | "pnm" | "jpg" | "jpeg" => {
+        "pgm" | "png" | "bmp" | "ppm" | "pbm" | "pnm" | "jpg" | "jpeg" | "gif" | "tif" | "tiff"
+        | "webp" => {
             let message = "an image has no resolution or origin; give the map's YAML file";
             return Err(FormatError::new(path, message));
         }
@@ -64,11 +65,11 @@ pub fn read_map(path: &Path) -> Result<MapFile, FormatError> {
         "xml" => xml::MAX_MEGABYTES,
         _ => moving_ai::MAX_MAP_MEGABYTES,
     };
-    let source = Source::read(path, megabytes)?;
+    let source = Source::read_leniently(path, megabytes)?;
     if source.text.trim_start().starts_with('<') {
-        xml::parse_map(&source)
+        xml::parse_map(&source.strict()?)
     } else if extension == "map" || moving_ai::is_map(&source) {
-        moving_ai::parse_map(&source)
+        moving_ai::parse_map(&source.strict()?)
     } else {
         map_server::parse(source)
     }

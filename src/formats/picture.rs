@@ -1,8 +1,9 @@
-//! Map images: PGM and its relatives, PNG and BMP.
+//! Map images: PGM and its relatives, PNG, BMP, JPEG and GIF.
 
 use super::FormatError;
 use super::text::Source;
 use crate::map::OccupancyMap;
+use image::ImageFormat::{Bmp, Gif, Jpeg, Png, Pnm};
 use image::{ColorType, ImageDecoder, ImageFormat, ImageReader};
 use std::error::Error;
 use std::fs::File;
@@ -41,11 +42,17 @@ fn decode(
     let (head, tail) =
         (read_at(&mut file, 0, 34)?, read_at(&mut file, size.saturating_sub(4096), 4096)?);
     let format = match image::guess_format(&head) {
-        Ok(format @ (ImageFormat::Pnm | ImageFormat::Png | ImageFormat::Bmp)) => format,
-        _ => return Err("this is not a PGM, PNG or BMP image".into()),
+        Ok(format @ (Pnm | Png | Bmp | Jpeg | Gif)) => format,
+        Ok(other) => {
+            let name = format!("{other:?}").to_uppercase();
+            return Err(format!("{name} images are not read; save this one as PNG").into());
+        }
+        Err(_) => return Err("this is not a PGM, PNG, BMP, JPEG or GIF image".into()),
     };
-    if format == ImageFormat::Png && !tail.windows(4).any(|chunk_type| chunk_type == b"IEND") {
-        return Err("the PNG file is cut short".into());
+    if is_cut_short(format, &tail) {
+        return Err(
+            format!("the {} file is cut short", format!("{format:?}").to_uppercase()).into()
+        );
     }
 
     file.rewind()?;
@@ -87,9 +94,24 @@ fn read_at(file: &mut (impl Read + Seek), offset: u64, most: u64) -> std::io::Re
     Ok(bytes)
 }
 
+/// Whether a file that ends with `tail` lacks its end mark. The decoder would make up the rest.
+fn is_cut_short(format: ImageFormat, tail: &[u8]) -> bool {
+    const JPEG_SCAN: &[u8] = b"\xff\xda";
+    const JPEG_END: &[u8] = b"\xff\xd9";
+    let last = |mark: &[u8]| tail.windows(mark.len()).rposition(|bytes| bytes == mark);
+    match format {
+        Png => last(b"IEND").is_none(),
+        // An end mark before the last scan is that of a thumbnail.
+        Jpeg => last(JPEG_END) <= last(JPEG_SCAN),
+        _ => false,
+    }
+}
+
 /// How densely a file that begins with `head` can pack its pixels.
 fn least_bytes_per_pixel(head: &[u8], colour: ColorType) -> f64 {
     const BEST_DEFLATE_RATIO: f64 = 1032.0;
+    const BEST_LZW_RATIO: f64 = 4096.0 / 1.5;
+    const JPEG_PIXELS_PER_BIT: f64 = 64.0;
     const LONGEST_BMP_RUN: f64 = 255.0;
     let byte = |offset: usize| head.get(offset).copied().unwrap_or(0);
     match head {
@@ -100,6 +122,8 @@ fn least_bytes_per_pixel(head: &[u8], colour: ColorType) -> f64 {
         [b'B', ..] if byte(14) == 12 => f64::from(byte(24)) / 8.0,
         [b'B', ..] if matches!(byte(30), 1 | 2) => 2.0 / LONGEST_BMP_RUN,
         [b'B', ..] => f64::from(byte(28)) / 8.0,
+        [b'G', ..] => 1.0 / BEST_LZW_RATIO,
+        [0xFF, ..] => 1.0 / 8.0 / JPEG_PIXELS_PER_BIT,
         _ => f64::from(byte(24)) / 8.0 / BEST_DEFLATE_RATIO,
     }
 }

@@ -6,15 +6,30 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+/// A file of more bytes is refused if it is not UTF-8, since marking it takes a copy.
+const LARGEST_LENIENT: usize = 16_000_000;
+/// Stands for bytes that are not UTF-8.
+pub(super) const UNREADABLE: char = char::REPLACEMENT_CHARACTER;
+pub(super) const NOT_UTF_8: &str =
+    "the text is not UTF-8 (an old code page?); save the file as UTF-8";
+
 /// A text file, decoded, with no byte-order mark and no lone carriage return.
 pub(super) struct Source {
     pub path: PathBuf,
     pub text: String,
+    /// The first line with bytes that are not UTF-8.
+    pub first_unreadable: Option<usize>,
 }
 
 impl Source {
     /// Reads a file of at most `megabytes` in UTF-8, UTF-16 or UTF-32.
     pub fn read(path: &Path, megabytes: u64) -> Result<Self, FormatError> {
+        Self::read_leniently(path, megabytes)?.strict()
+    }
+
+    /// As [`read`](Self::read), but bytes of an old code page become [`UNREADABLE`]. The caller must
+    /// refuse them wherever they have a meaning.
+    pub fn read_leniently(path: &Path, megabytes: u64) -> Result<Self, FormatError> {
         let limit = megabytes * 1_000_000;
         let unreadable = |error| FormatError::new(path, format!("cannot be read: {error}"));
         let too_large =
@@ -29,11 +44,30 @@ impl Source {
         if file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > limit {
             return Err(too_large());
         }
-        let text = decode(bytes).map_err(|(line, cause)| FormatError::at(path, line, cause))?;
+        let bytes = normalized(bytes).map_err(|cause| FormatError::new(path, cause))?;
+        let (text, first_unreadable) = match String::from_utf8(bytes) {
+            Ok(text) => (text, None),
+            Err(error) => {
+                let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
+                let line = line_after(&bytes[..valid]);
+                if bytes.len() > LARGEST_LENIENT {
+                    return Err(FormatError::at(path, line, NOT_UTF_8));
+                }
+                (with_unreadable_marked(bytes), Some(line))
+            }
+        };
         if text.trim().is_empty() {
             return Err(FormatError::new(path, "the file is empty"));
         }
-        Ok(Self { path: path.to_owned(), text })
+        Ok(Self { path: path.to_owned(), text, first_unreadable })
+    }
+
+    /// Refuses a file with any bytes of an old code page.
+    pub fn strict(self) -> Result<Self, FormatError> {
+        match self.first_unreadable {
+            Some(line) => Err(self.error(line, NOT_UTF_8)),
+            None => Ok(self),
+        }
     }
 
     /// The lines that are not blank, trimmed, each with its number.
@@ -61,11 +95,12 @@ fn line_after(bytes: &[u8]) -> usize {
     1 + bytes.iter().filter(|&&byte| byte == b'\n').count()
 }
 
-fn decode(bytes: Vec<u8>) -> Result<String, (Option<usize>, &'static str)> {
+/// `bytes` in UTF-8 if they are in another known encoding, with no mark and no lone carriage return.
+fn normalized(bytes: Vec<u8>) -> Result<Vec<u8>, &'static str> {
     const BINARY: &str = "this is a binary file, and text was expected";
     // Without a byte-order mark, the zeros of a first character in ASCII give the encoding away.
     let wide = match bytes[..] {
-        [0, 0, 0, 0, ..] | [0x89, b'P', b'N', b'G', ..] => return Err((None, BINARY)),
+        [0, 0, 0, 0, ..] | [0x89, b'P', b'N', b'G', ..] => return Err(BINARY),
         [0xFF, 0xFE, 0, 0, ..] | [_, 0, 0, 0, ..] => Some(utf32(&bytes, u32::from_le_bytes)),
         [0, 0, ..] => Some(utf32(&bytes, u32::from_be_bytes)),
         [0xFF, 0xFE, ..] | [_, 0, ..] => Some(utf16(&bytes, u16::from_le_bytes)),
@@ -74,14 +109,14 @@ fn decode(bytes: Vec<u8>) -> Result<String, (Option<usize>, &'static str)> {
         _ => None,
     };
     let mut bytes = match wide {
-        Some(text) => text.ok_or((None, "the text is not valid UTF-16 or UTF-32"))?.into_bytes(),
+        Some(text) => text.ok_or("the text is not valid UTF-16 or UTF-32")?.into_bytes(),
         None => bytes,
     };
     let marks = bytes.chunks(3).take_while(|&chunk| chunk == "\u{feff}".as_bytes()).count();
     bytes.drain(..3 * marks);
     bytes.truncate(bytes.len() - usize::from(bytes.ends_with(b"\x1a")));
     if bytes.contains(&0) {
-        return Err((None, BINARY));
+        return Err(BINARY);
     }
     if bytes.contains(&b'\r') {
         for index in 0..bytes.len() {
@@ -90,10 +125,25 @@ fn decode(bytes: Vec<u8>) -> Result<String, (Option<usize>, &'static str)> {
             }
         }
     }
-    String::from_utf8(bytes).map_err(|error| {
-        let line = line_after(&error.as_bytes()[..error.utf8_error().valid_up_to()]);
-        (Some(line), "the text is not UTF-8 (an old code page?); save the file as UTF-8")
-    })
+    Ok(bytes)
+}
+
+/// `bytes` as text. From its first byte that is not UTF-8, a line is taken to be in an old code
+/// page, and each run of bytes beyond ASCII becomes one [`UNREADABLE`].
+fn with_unreadable_marked(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+        let valid = line.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+        text.push_str(valid);
+        for &byte in &line[valid.len()..] {
+            if byte.is_ascii() {
+                text.push(byte.into());
+            } else if !text.ends_with(UNREADABLE) {
+                text.push(UNREADABLE);
+            }
+        }
+    }
+    text
 }
 
 /// Whether this is XML that says it is in ISO 8859-1, and is not UTF-8 all the same.

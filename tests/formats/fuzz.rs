@@ -3,7 +3,7 @@
 //! For a long run: `AA_SIPP_FUZZ_SEEDS=1000000 cargo test --test formats fuzz`.
 
 use crate::Folder;
-use crate::map_server::images;
+use crate::map_server::{images, jpegs};
 use crate::samples::{FLEET, GRID, MAP_YAML, PGM, PLAN, SCENARIO, XML};
 use aa_sipp_fleet::formats::{self, FormatError};
 use aa_sipp_fleet::map::BlockingRule;
@@ -81,7 +81,8 @@ fn map_yaml() {
 
 #[test]
 fn map_images() {
-    fuzz("floor plan.pgm", &images(), |path| check_map(&path.with_file_name("map.yaml")));
+    let samples = [images(), jpegs().into()].concat();
+    fuzz("floor plan.pgm", &samples, |path| check_map(&path.with_file_name("map.yaml")));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Input at the stated limits is read, and input past them is refused.
 
-use crate::map_server::images;
+use crate::map_server::{images, jpegs};
 use crate::samples::{GRID, MAP_YAML, PLAN, SCENARIO, XML, text_formats};
 use crate::{Folder, assert_refused, edited};
 use aa_sipp_fleet::formats::{
@@ -63,6 +63,13 @@ fn refuses_a_header_that_claims_too_much() {
     let mut bmp = images().pop().unwrap();
     bmp[18..26].copy_from_slice(&[10_000_u32.to_le_bytes(); 2].concat());
     assert_refused(read_image(&bmp), None, "claims 10000 x 10000");
+    let [mut jpeg, _] = jpegs();
+    let frame = jpeg.windows(2).position(|mark| mark == b"\xff\xc0").unwrap();
+    jpeg[frame + 5..][..4].copy_from_slice(&[10_000_u16.to_be_bytes(); 2].concat());
+    assert_refused(read_image(&jpeg), None, "claims 10000 x 10000");
+    let mut gif = images().into_iter().find(|image| image.starts_with(b"GIF")).unwrap();
+    gif[6..10].copy_from_slice(&[10_000_u16.to_le_bytes(); 2].concat());
+    assert_refused(read_image(&gif), None, "claims 10000 x 10000");
 
     let folder = Folder::new();
     let grid = |size| read_map(&folder.write("grid.map", edited(GRID, "height 2", size)));

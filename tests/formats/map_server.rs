@@ -4,7 +4,7 @@ use crate::samples::{MAP_YAML, PGM};
 use crate::{Folder, assert_refused, edited};
 use aa_sipp_fleet::formats::{FormatError, MapFile, read_keepout, read_map};
 use aa_sipp_fleet::map::{BlockingRule, Frame};
-use image::{DynamicImage, GrayAlphaImage, ImageFormat, RgbImage};
+use image::{DynamicImage, GrayAlphaImage, GrayImage, ImageFormat, RgbImage};
 
 /// The sample image from its bottom row up.
 const TRINARY: [i8; 6] = [0, 0, 100, 100, -1, 0];
@@ -38,6 +38,7 @@ pub fn images() -> Vec<Vec<u8>> {
         encoded(image.to_luma8(), ImageFormat::Png),
         encoded(image.to_luma16(), ImageFormat::Png),
         encoded(image.to_rgba8(), ImageFormat::Png),
+        encoded(image.to_rgb8(), ImageFormat::Gif),
         encoded(image.to_luma8(), ImageFormat::Bmp),
         encoded(image.to_rgb8(), ImageFormat::Bmp),
     ]
@@ -52,6 +53,32 @@ fn every_image_format_gives_the_same_grid_with_the_bottom_row_first() {
         assert!(warnings.is_empty());
     }
     assert_eq!(read(MAP_YAML, b"P5 1 3 255\n\x00\xcd\xff").unwrap().grid.data, [0, -1, 100]);
+}
+
+/// Whether a pixel of [`jpegs`] is a wall. Its row counts from the top.
+fn is_wall(x: u32, y: u32) -> bool {
+    (x == 13 && y > 9) || y < 3
+}
+
+/// A room of 37 by 21 pixels, in grey and in colour.
+pub fn jpegs() -> [Vec<u8>; 2] {
+    let room = GrayImage::from_fn(37, 21, |x, y| [if is_wall(x, y) { 0 } else { 254 }].into());
+    let in_colour = DynamicImage::from(room.clone()).to_rgb8();
+    [encoded(room, ImageFormat::Jpeg), encoded(in_colour, ImageFormat::Jpeg)]
+}
+
+#[test]
+fn a_jpeg_is_read_unless_it_is_cut_short() {
+    let rows = (0..21).rev().flat_map(|y| (0..37).map(move |x| 100 * i8::from(is_wall(x, y))));
+    let expected: Vec<i8> = rows.collect();
+    for jpeg in jpegs() {
+        assert_eq!(read(MAP_YAML, &jpeg).unwrap().grid.data, expected);
+        let with_thumbnail = [&jpeg[..2], b"\xff\xe1\0\x06\xff\xd8\xff\xd9", &jpeg[2..]].concat();
+        assert_eq!(read(MAP_YAML, &with_thumbnail).unwrap().grid.data, expected);
+        for whole in [jpeg, with_thumbnail] {
+            assert_refused(read(MAP_YAML, &whole[..whole.len() - 30]), None, "cut short");
+        }
+    }
 }
 
 #[test]
@@ -112,7 +139,8 @@ fn a_bad_value_is_named() {
     assert_refused(with("0.196", "0.7"), 6, "above occupied_thresh");
     assert_refused(with("negate: 0\n", ""), 1, "negate is missing");
     assert_refused(with("floor", "C:\\maps\\floor"), 1, "write image: floor plan.pgm");
-    assert_refused(read(MAP_YAML, b"GIF89a"), None, "not a PGM, PNG or BMP");
+    assert_refused(read(MAP_YAML, b"%PDF-1.7"), None, "not a PGM, PNG, BMP, JPEG or GIF");
+    assert_refused(read(MAP_YAML, b"II*\0\x08\0\0\0"), None, "TIFF images are not read");
     assert_refused(read(crate::samples::FLEET, PGM), 1, "is no map");
     assert_refused(read_map(&Folder::new().write("map.pgm", PGM)), None, "give the map's YAML");
 }

@@ -76,6 +76,7 @@ fn an_option_that_is_not_honoured_is_named() {
         let warnings = with(option, &format!("<{name}>{value}</{name}>")).unwrap().warnings;
         assert!(warnings[0].contains(&format!("line 18: <{name}> {value} is not honoured")));
     }
+    assert!(with("ness>2<", "ness>3<").unwrap().warnings[0].contains("8 neighbours"));
     assert!(with(">60<", ">-1<").unwrap().warnings[0].contains("<timelimit> -1"));
     assert!(with("<loglevel>0", "<loglevel>2").unwrap().warnings[0].contains("<loglevel> 2"));
     assert!(with(option, "<colour>red</colour>").unwrap().warnings[0].contains("\"colour\""));

@@ -76,12 +76,14 @@ impl Settings {
             "inflatecollisionintervals" => options.time_margin = number()?,
             "timelimit" if number()? > 0.0 => options.time_limit = number()?.min(1e9),
             "timelimit" => return Ok(Some("there is always a limit, which --time-limit sets")),
-            "connectedness" if number()? != 2.0 => return Ok(Some("a cell has 4 neighbours")),
+            "connectedness" if number()? != 2.0 => {
+                return Ok(Some("a cell has 8 neighbours, or 4 with cardinal moves"));
+            }
             "waitbeforemove" if number()? != 0.0 => {
                 return Ok(Some("robots wait only if they must"));
             }
             "weight" | "hweight" if number()? != 1.0 => {
-                return Ok(Some("the search has no weight"));
+                return Ok(Some("the search sets its own weight, about 1.02 at any angle"));
             }
             "rescheduling" => return Ok(Some("reordering and repair start by themselves")),
             "startsafeinterval" => return Ok(Some("the planner protects starts by itself")),

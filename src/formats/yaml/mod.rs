@@ -1,9 +1,10 @@
 //! Reading values out of YAML, with errors that name the file, the line and the key.
 
 mod bulk;
+mod invisible;
 mod parser;
 
-use super::text::Source;
+use super::text::{NOT_UTF_8, Source, UNREADABLE};
 use super::{FormatError, spelling};
 use parser::Tree;
 use std::fmt::Display;
@@ -23,7 +24,14 @@ impl Document {
         if source.text.starts_with("%YAML:") {
             source.text.replace_range(..1, "#");
         }
-        Ok(Self { tree: parser::parse(&source)?, source })
+        let document = Self { tree: parser::parse(&source)?, source };
+        // Bytes of an old code page do no harm in a comment, and the tree holds no comments.
+        if document.source.first_unreadable.is_some()
+            && let Some(node) = document.root().find_unreadable()
+        {
+            return Err(document.source.error(node.line(), NOT_UTF_8));
+        }
+        Ok(document)
     }
 
     pub fn root(&self) -> Node<'_> {
@@ -42,9 +50,28 @@ pub(super) struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
-    /// An error at this value's line. Finding that line takes another parse.
+    /// An error at this value's line, with what may be invisible there.
     pub fn error(&self, message: impl Display) -> FormatError {
-        self.source.error(parser::line_of(&self.source.text, &self.route), message)
+        let line = self.line();
+        let hint = line.and_then(|line| invisible::on_line(self.source, line));
+        self.source.error(line, format!("{message}{}", hint.unwrap_or_default()))
+    }
+
+    /// Finding it takes another parse.
+    fn line(&self) -> Option<usize> {
+        parser::line_of(&self.source.text, &self.route)
+    }
+
+    /// The first value, from this one down, whose key or text has bytes that are not UTF-8.
+    fn find_unreadable(&self) -> Option<Self> {
+        match self.tree {
+            _ if self.key.contains(UNREADABLE) => Some(self.clone()),
+            Tree::Text(text) => text.contains(UNREADABLE).then(|| self.clone()),
+            Tree::List(_) => self.items().ok()?.find_map(|item| item.find_unreadable()),
+            Tree::Map(entries) => (entries.iter().enumerate())
+                .find_map(|(index, (key, value))| self.child(index, value, key).find_unreadable()),
+            Tree::Null | Tree::Number(_) => None,
+        }
     }
 
     /// An error that says what this key's value `must` be.

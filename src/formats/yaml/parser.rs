@@ -1,6 +1,7 @@
 //! The only file that calls serde_yaml: text to a tree of bounded size, and a place to its line.
 
 use super::bulk::{self, MAX_VALUES, too_many_values};
+use super::invisible;
 use crate::formats::FormatError;
 use crate::formats::text::Source;
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
@@ -34,18 +35,16 @@ pub(super) fn parse(source: &Source) -> Result<Tree, FormatError> {
     }
 }
 
-/// The usual invisible causes of a syntax error. A key that lost its space shows a line later.
-fn hint(source: &Source, line: Option<usize>) -> &'static str {
-    let Some(line) = line else { return "" };
+/// The usual invisible causes of a syntax error.
+fn hint(source: &Source, line: Option<usize>) -> String {
+    let Some(line) = line else { return String::new() };
     let mut near = source.text.lines().take(line).skip(line.saturating_sub(2));
     if near.clone().any(|text| text.trim_start_matches(' ').starts_with('\t')) {
-        "; indent with spaces, not tabs"
-    } else if near.clone().any(|text| text.contains('\u{a0}')) {
-        "; replace the no-break spaces near here with plain ones"
+        "; indent with spaces, not tabs".to_owned()
     } else if near.any(|text| text.starts_with("```")) {
-        "; remove the ``` lines"
+        "; remove the ``` lines".to_owned()
     } else {
-        ""
+        invisible::up_to_line(source, line).unwrap_or_default()
     }
 }
 
