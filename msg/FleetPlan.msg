@@ -13,7 +13,7 @@ RobotPlan[] robots
 float64 sum_of_costs
 float64 makespan
 float64 planning_time
-# The sum of costs if each robot were alone. 0 unless the plan was improved.
+# A sum of costs that no plan for the planned robots can beat. 0 unless the plan was improved.
 float64 lower_bound
 # The smallest cell that any robot was planned on, in metres.
 float64 cell_size

@@ -5,6 +5,7 @@ mod grids;
 mod improve;
 mod keepout;
 mod lns_repair;
+mod lower_bound;
 mod nearest;
 #[cfg(test)]
 mod paper_tests;

@@ -119,7 +119,7 @@ impl Planner {
         verify(&plan)?;
 
         if options.improve > 0.0 && !interrupt.is_improving_stopped() {
-            let (schedule, lower_bound) = improve::improve(solution.schedule, interrupt);
+            let (schedule, bound) = improve::improve(solution.schedule, interrupt);
             let mut better = report::plan(&problem, &solve::Solution { schedule, ..solution });
             for (entry, first) in better.robots.iter_mut().zip(&plan.robots) {
                 if entry.status == first.status {
@@ -127,7 +127,7 @@ impl Planner {
                 }
             }
             match verify(&better) {
-                Ok(()) => plan = Plan { lower_bound: Some(lower_bound), ..better },
+                Ok(()) => plan = bound.entered_in(better),
                 Err(violations) => {
                     plan.notes.push(format!("the improved plan was withheld: {violations}"));
                 }

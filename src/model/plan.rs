@@ -73,7 +73,8 @@ pub struct Plan {
     pub safety_margin: f64,
     /// Seconds from parsed input to verified plan.
     pub planning_time: f64,
-    /// The sum of the planned robots' costs when each is alone, in seconds; set by improvement.
+    /// Seconds that no plan for the planned robots can beat, from their shortest paths on the map's
+    /// pixels. Set by improvement.
     pub lower_bound: Option<f64>,
     /// Things the user should know, such as a refined grid.
     pub notes: Vec<String>,

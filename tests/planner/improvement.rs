@@ -2,11 +2,12 @@
 
 use crate::scenes::*;
 use aa_sipp_fleet::fleet::Planner;
+use aa_sipp_fleet::map::Frame;
 use aa_sipp_fleet::model::*;
 use aa_sipp_fleet::verify::verify;
 
 #[test]
-fn a_bad_order_is_undone_and_improvement_ends_at_the_lower_bound() {
+fn a_bad_order_is_undone() {
     // Planned first, the parker blocks the near door just before the other gets there.
     let map = drawn(&[
         "...#...", "...#...", ".......", "...#...", "...#...", "...#...", "...#...", ".......",
@@ -21,7 +22,33 @@ fn a_bad_order_is_undone_and_improvement_ends_at_the_lower_bound() {
     assert!(better.sum_of_costs() < first.sum_of_costs() - 5.0);
     let solo: f64 =
         Planner::new(map).solo_costs(&fleet, &options).unwrap().into_iter().flatten().sum();
-    assert!((better.lower_bound.unwrap() - solo).abs() < 1e-9 && better.gap().unwrap() >= 0.0);
+    assert!(better.lower_bound.unwrap() <= solo && better.gap().unwrap() >= 0.0);
+}
+
+#[test]
+fn the_lower_bound_shows_a_detour_that_the_cells_cause() {
+    // Cells of 1 m close the near door, which is from y = 0.6 to 1.4, and leave the far one open.
+    let is_door = |y: f64| (0.6..1.4).contains(&y) || y > 12.0;
+    let map =
+        painted((7.0, 15.0), 0.1, Frame::default(), |x, y| (3.0..4.0).contains(&x) && !is_door(y));
+    let fleet = request([task("a", 0.2, (1.5, 2.5), (5.5, 2.5))]);
+    let options = Options { cell_size: Some(1.0), safety_margin: 0.1, improve: 1.0, ..unhurried() };
+    let plan = solve(&map, &fleet, &options);
+    // On each side of the door: a tangent to the circle round its corner, and an arc.
+    let (to_corner, radius) = (1.5_f64.hypot(1.1), 0.3_f64);
+    let arc = 1.1_f64.atan2(1.5) + (radius / to_corner).asin();
+    let metres = 1.0 + 2.0 * ((to_corner.powi(2) - radius.powi(2)).sqrt() + radius * arc);
+    assert!((plan.lower_bound.unwrap() - metres / 0.5).abs() < 1e-4, "{plan:?}");
+    assert!(plan.gap().unwrap() > 2.0, "{plan:?}");
+}
+
+#[test]
+fn the_lower_bound_counts_the_turns_that_cannot_be_avoided() {
+    let mut fleet = request([task("a", 0.2, (1.0, 1.0), (4.0, 1.0))]);
+    fleet.tasks[0].robot.max_turn_rate = Some(2.0);
+    (fleet.tasks[0].start.yaw, fleet.tasks[0].goal.yaw) = (Some(1.0), Some(0.5));
+    let plan = solve(&open_floor(5.0, 2.0), &fleet, &Options { improve: 0.1, ..unhurried() });
+    assert!((plan.lower_bound.unwrap() - 6.75).abs() < 1e-4 && plan.gap().unwrap() >= 0.0);
 }
 
 #[test]
@@ -32,7 +59,7 @@ fn improving_on_several_threads_is_safe_and_never_worse() {
         let better = plan(&map, &fleet, &Options { improve: 0.15, threads: 4, ..unhurried() });
         assert_eq!(statuses(&better), statuses(&first));
         assert!(better.sum_of_costs() <= first.sum_of_costs() + 1e-9);
-        assert!(better.lower_bound.is_some(), "{:?}", better.notes);
+        assert!(better.gap().is_some_and(|gap| gap >= 0.0), "{:?}", better.notes);
     }
 }
 

@@ -6,6 +6,7 @@ mod solo;
 
 pub use solo::solo_paths;
 
+use super::lower_bound::{LowerBound, lower_bound};
 use super::schedule::Schedule;
 use super::worker::Worker;
 use crate::model::Interrupt;
@@ -16,6 +17,8 @@ use std::thread;
 
 /// Tidying stops after a round that saves less than this share of the group's cost.
 const WORTH_A_ROUND: f64 = 0.03;
+/// The most of the time for improvement that one thread spends on the lower bound.
+const SHARE_OF_BOUNDING: f64 = 0.35;
 
 /// Replans each of `robots` alone, over and over, to remove the waits and detours of a repair.
 pub fn tidy(worker: &mut Worker, schedule: &mut Schedule, robots: &[usize]) {
@@ -41,28 +44,29 @@ pub fn tidy(worker: &mut Worker, schedule: &mut Schedule, robots: &[usize]) {
     }
 }
 
-/// Improves `schedule` on every thread for the time in the options. Returns it with the sum of
-/// solo costs.
-pub fn improve<'a>(mut schedule: Schedule<'a>, interrupt: &Interrupt) -> (Schedule<'a>, f64) {
+/// Improves `schedule` on every thread for the time in the options. Returns it with a bound on its
+/// cost, which one of those threads finds first.
+pub fn improve<'a>(
+    mut schedule: Schedule<'a>,
+    interrupt: &Interrupt,
+) -> (Schedule<'a>, LowerBound) {
     let problem = schedule.problem;
     let after = |share: f64| Deadline::for_improving(share * problem.options.improve, interrupt);
     let deadline = &after(1.0);
     let solo = solo_paths(problem, &after(0.2), &after(0.6));
     let log = Mutex::new(improver::Log::new(&schedule));
-    thread::scope(|scope| {
-        for thread in 0..problem.threads as u64 {
-            let (schedule, solo, log) = (&schedule, &solo, &log);
-            let seed = problem.options.seed.wrapping_add(thread);
-            scope.spawn(move || Improver::new(schedule.clone(), solo, log, seed, deadline).run());
+    let run = |thread: u64| {
+        let seed = problem.options.seed.wrapping_add(thread);
+        Improver::new(schedule.clone(), &solo, &log, seed, deadline).run();
+    };
+    let bound = thread::scope(|scope| {
+        for thread in 1..problem.threads as u64 {
+            scope.spawn(move || run(thread));
         }
+        let bound = lower_bound(&schedule, &after(SHARE_OF_BOUNDING));
+        run(0);
+        bound
     });
     schedule.restore(log.into_inner().unwrap_or_else(PoisonError::into_inner).since(0));
-
-    let bound = |robot: usize| {
-        let agent = &problem.agents[robot];
-        let alone = solo[robot].as_ref().map_or(agent.span() / agent.speed, |path| path.cost);
-        Some(alone.min(schedule.path(robot)?.cost))
-    };
-    let lower_bound = problem.robots().filter_map(bound).fold(0.0, |sum, cost| sum + cost);
-    (schedule, lower_bound)
+    (schedule, bound)
 }
