@@ -14,7 +14,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
-    let robots = read_roster(&args.fleet, &mut Default::default())?;
+    let robots = read_roster(&args.fleet)?;
     let namespaces = namespaces(robots.iter().map(|robot| robot.name.as_str()))
         .map_err(|clash| FormatError::new(&args.fleet, clash))?;
     let entries = robots.iter().zip(namespaces).map(|(robot, namespace)| {

@@ -24,8 +24,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     check_output(&args.output, args.map.iter().chain(&args.fleet))?;
     let load = |path| read_map(path)?.to_map(BlockingRule::default());
     let map = args.map.as_deref().map(load).transpose()?;
-    let robots = args.fleet.as_deref().map(|path| read_roster(path, &mut Default::default()));
-    let robots = robots.transpose()?.unwrap_or_default();
+    let robots = args.fleet.as_deref().map(read_roster).transpose()?.unwrap_or_default();
     let first = robots.first().map(|robot| ros_name(&robot.name));
     let text = rviz::config(map.as_ref(), first.as_deref(), "");
     write_atomically(&args.output, |file| file.write_all(text.as_bytes()))?;

@@ -91,7 +91,12 @@ pub fn read_fleet_with(path: &Path, profiles: &mut Profiles) -> Result<FleetFile
 }
 
 /// Reads the robots of a fleet file in which goals may be left out. All that is given is checked.
-pub(crate) fn read_roster(
+pub(crate) fn read_roster(path: &Path) -> Result<Vec<RosterEntry>, FormatError> {
+    read_roster_with(path, &mut Profiles::default())
+}
+
+/// As [`read_roster`], and writes what the file says of profiles over those in `profiles`.
+pub(crate) fn read_roster_with(
     path: &Path,
     profiles: &mut Profiles,
 ) -> Result<Vec<RosterEntry>, FormatError> {

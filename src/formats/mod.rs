@@ -20,6 +20,8 @@ pub use error::FormatError;
 #[cfg(feature = "ros")]
 pub(crate) use fleet_file::RosterEntry;
 pub(crate) use fleet_file::read_roster;
+#[cfg(feature = "ros")]
+pub(crate) use fleet_file::read_roster_with;
 pub use fleet_file::{FleetFile, FleetRobot, read_fleet, read_fleet_with};
 #[cfg(feature = "ros")]
 pub(crate) use map_file::rotation_warning;

@@ -2,7 +2,7 @@
 
 use super::robot_topics::check_names;
 use crate::execution::{Coordinator, Report};
-use crate::formats::{FormatError, RosterEntry, read_roster};
+use crate::formats::{FormatError, RosterEntry, read_roster_with};
 use crate::model::{Profiles, Robot};
 use crate::ros::{Error, Result};
 use indexmap::IndexMap;
@@ -21,7 +21,7 @@ impl Roster {
         let mut entries = Vec::new();
         if !path.is_empty() {
             let path = Path::new(path);
-            entries = read_roster(path, profiles).map_err(Error::input)?;
+            entries = read_roster_with(path, profiles).map_err(Error::input)?;
             check_names([], entries.iter().map(|entry| entry.name.as_str()))
                 .map_err(|cause| Error::input(FormatError::new(path, cause)))?;
             tracing::info!("expecting the {} robots of {}", entries.len(), path.display());
