@@ -5,6 +5,8 @@ planner:
   ros__parameters:
     # Metres that a robot may be from its path. It must cover tracking and localization error.
     safety_margin: 0.1
+    # Metres between a robot and the walls where there is room. It closes no door.
+    preferred_clearance: 0.2
 
 follower:
   ros__parameters:

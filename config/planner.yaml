@@ -11,11 +11,12 @@
     max_start_overlap: 0.0    # m by which a robot may overlap a wall and still drive out
 
     safety_margin: 0.1        # m around each robot; a driven robot must stay this near its path
+    preferred_clearance: 0.0  # m between a robot and the walls where there is room; closes no door
     time_margin: 0.0          # s between two robots' use of the same space
 
     occupied_threshold: 65    # map values from this one up are blocked
     unknown_is_free: false
-    cell_size: 0.0            # m; 0: follow the smallest robot, and refine at narrow doors
+    cell_size: 0.0            # m; 0: follow each robot, and find every door that it fits
 
     moves: any-angle          # or cardinal
     order: shortest-first     # or given, longest-first, random

@@ -71,7 +71,7 @@ struct OptionArgs {
     /// Threads to use [default: every core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
-    /// A fixed cell size in metres [default: twice the smallest radius with its margin]
+    /// A fixed cell size in metres [default: twice each robot's radius with its margin]
     #[arg(long, value_name = "M")]
     cell_size: Option<f64>,
     /// Metres added to every robot's radius [default: 0]
@@ -80,6 +80,9 @@ struct OptionArgs {
     /// Seconds between two robots' use of the same space [default: 0]
     #[arg(long, value_name = "S")]
     time_margin: Option<f64>,
+    /// Metres to keep between a robot and the walls where there is room; it closes no door
+    #[arg(long, value_name = "M", default_value_t = 0.0)]
+    preferred_clearance: f64,
 }
 
 impl OptionArgs {
@@ -157,6 +160,7 @@ pub(super) fn run(args: &Args) -> Outcome {
 fn plan(args: &Args) -> Outcome {
     let mut policy = Policy::from(args.options.over(Options::default()));
     policy.profiles = args.profiles.defaults();
+    policy.preferred_clearance = args.options.preferred_clearance;
     policy.validate()?;
     let is_stdout = |path: &&Path| [Path::new("-"), Path::new("/dev/stdout")].contains(path);
     let output = args.output.as_deref();

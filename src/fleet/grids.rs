@@ -13,7 +13,7 @@ pub struct Grids {
     pub map: Arc<OccupancyMap>,
     pixels: OnceLock<Arc<Walls>>,
     grids: Recent<f64, CellGrid>,
-    roadmaps: Recent<(f64, f64), Roadmap>,
+    roadmaps: Recent<(f64, f64, bool), Roadmap>,
 }
 
 impl Grids {
@@ -33,7 +33,17 @@ impl Grids {
     pub fn roadmap(&self, cell_size: f64, radius: f64) -> Result<Arc<Roadmap>, MapError> {
         // All discs that fit in a cell take the same steps.
         let radius = radius.max(cell_size / 2.0);
-        self.roadmaps.get((cell_size, radius), || Ok(Roadmap::new(self.grid(cell_size)?, radius)))
+        self.roadmaps
+            .get((cell_size, radius, false), || Ok(Roadmap::new(self.grid(cell_size)?, radius)))
+    }
+
+    pub fn roadmap_with_landmarks(
+        &self,
+        cell_size: f64,
+        radius: f64,
+    ) -> Result<Arc<Roadmap>, MapError> {
+        let make = || Ok(Roadmap::new(self.grid(cell_size)?, radius).with_landmarks());
+        self.roadmaps.get((cell_size, radius, true), make)
     }
 }
 

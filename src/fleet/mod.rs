@@ -6,6 +6,7 @@ mod improve;
 mod keepout;
 mod lns_repair;
 mod lower_bound;
+mod narrow;
 mod nearest;
 #[cfg(test)]
 mod paper_tests;

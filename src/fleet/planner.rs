@@ -151,8 +151,8 @@ impl Planner {
     }
 }
 
-/// The side of the cells that `request` is first planned on, in metres: the one in `options`, or
-/// twice the smallest radius with its margin.
+/// The side of the smallest cells that `request` is first planned on, in metres: the one in
+/// `options`, or twice the smallest radius with its margin.
 pub fn cell_size(request: &Request, options: &Options) -> f64 {
     let radii = request.tasks.iter().map(|task| task.robot.radius).chain(options.grid_radius);
     let smallest = radii.reduce(f64::min).unwrap_or(0.5);

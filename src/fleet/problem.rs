@@ -5,7 +5,7 @@ use super::{PlanError, cell_size};
 use crate::geometry::{Motion, PLANNER_TOLERANCE};
 use crate::map::CellGrid;
 use crate::model::{
-    CollisionTest, MovingObstacle, Options, Policy, Profile, Request, Status, Task,
+    CollisionTest, Moves, MovingObstacle, Options, Policy, Profile, Request, Status, Task,
 };
 use crate::sipp::{Agent, Course, Deadline, Disc, DistanceField, Failure, Graph};
 use crate::sipp::{Reservations, Traffic, Weight};
@@ -45,7 +45,10 @@ pub struct Problem<'a> {
     pub options: &'a Options,
     pub bystanders: Bystanders,
     pub agents: Vec<Agent>,
+    /// The cells of the smallest robot.
     pub cell_size: f64,
+    /// Whether robots may leave the cell centres. If not, the model is the paper's.
+    pub has_landmarks: bool,
     pub threads: usize,
     refusals: Vec<OnceLock<Refusal>>,
     /// For each robot, the coarsest level that it may use.
@@ -76,6 +79,7 @@ impl<'a> Problem<'a> {
             bystanders: Bystanders::default(),
             agents: tasks().map(|task| agent(grids, task, policy)).collect(),
             cell_size,
+            has_landmarks: !keeps_to_cells(grids, request, options),
             threads: if options.threads == 0 { *CORES.get_or_init(cores) } else { options.threads },
             refusals: tasks().map(|_| OnceLock::new()).collect(),
             levels: tasks().map(|_| AtomicUsize::new(0)).collect(),
@@ -104,6 +108,13 @@ impl<'a> Problem<'a> {
 
     pub fn profile(&self, robot: usize) -> Profile {
         self.policy.profiles.of(&self.request.tasks[robot].robot.name)
+    }
+
+    /// The preferred clearance in metres, if it asks for more than the margin and can be kept.
+    pub fn preferred_clearance(&self) -> Option<f64> {
+        let metres = self.policy.preferred_clearance;
+        (metres > self.options.safety_margin && self.options.moves == Moves::AnyAngle)
+            .then_some(metres)
     }
 
     pub fn refusal(&self, robot: usize) -> Option<&Refusal> {
@@ -155,10 +166,16 @@ impl<'a> Problem<'a> {
     ) -> Result<Course, Failure> {
         for level in self.levels[robot].load(Relaxed).. {
             let Some(cell_size) = self.cell_size_at(robot, level) else { break };
-            let Ok(roadmap) = self.grids.roadmap(cell_size, agent.disc.radius) else { break };
+            let roadmap = if self.has_landmarks {
+                self.grids.roadmap_with_landmarks(cell_size, agent.disc.radius)
+            } else {
+                self.grids.roadmap(cell_size, agent.disc.radius)
+            };
+            let Ok(roadmap) = roadmap else { break };
             let graph = Graph::new(agent, roadmap, self.options.moves);
             match Course::new(graph, weight, std::mem::take(&mut field), deadline) {
-                Err(Failure::NoRoute) => {}
+                // Landmarks miss no route, so finer cells would find none.
+                Err(Failure::NoRoute) if !self.has_landmarks => {}
                 other => return other,
             }
         }
@@ -179,11 +196,21 @@ impl<'a> Problem<'a> {
     /// Whether the limit on cells keeps `robot` from the finest grid that it might need.
     pub fn is_too_large_to_refine(&self, robot: usize) -> bool {
         let mut sizes = (0..SUBDIVISIONS.len()).filter_map(|level| self.cell_size_at(robot, level));
-        sizes.any(|size| CellGrid::dimensions(&self.grids.map, size).is_err())
+        !self.has_landmarks
+            && sizes.any(|size| CellGrid::dimensions(&self.grids.map, size).is_err())
+    }
+
+    /// The side of the cells that `robot` is first planned on.
+    pub fn cell_size_of(&self, robot: usize) -> f64 {
+        if !self.has_landmarks {
+            return self.cell_size;
+        }
+        let most = self.options.grid_radius.map(|radius| radius + self.options.safety_margin);
+        2.0 * self.agents[robot].disc.radius.min(most.unwrap_or(f64::INFINITY))
     }
 
     fn cell_size_at(&self, robot: usize, level: usize) -> Option<f64> {
-        let size = |level: usize| SUBDIVISIONS.get(level).map(|parts| self.cell_size / parts);
+        let size = |level: usize| Some(self.cell_size_of(robot) / SUBDIVISIONS.get(level)?);
         let is_needed = level == 0
             || self.options.cell_size.is_none()
                 && size(level - 1)? > FINE_ENOUGH * self.agents[robot].disc.radius;
@@ -206,6 +233,16 @@ impl<'a> Problem<'a> {
         motions.push(Motion::standing(last.0, last.1, f64::INFINITY));
         motions
     }
+}
+
+/// Whether the request is in the paper's terms: fixed cells, cardinal moves, its collision test, or
+/// a Moving AI instance, whose pixels are cells of 1 m that each hold one robot.
+fn keeps_to_cells(grids: &Grids, request: &Request, options: &Options) -> bool {
+    options.cell_size.is_some()
+        || options.moves == Moves::Cardinal
+        || options.collision_test == CollisionTest::Paper
+        || grids.map.resolution() == 1.0
+            && request.tasks.iter().all(|task| task.robot.radius == 0.5)
 }
 
 fn agent(grids: &Grids, task: &Task, policy: &Policy) -> Agent {

@@ -16,13 +16,16 @@ const MOST_NAMED: usize = 4;
 /// The plan that `solution` stands for, not yet verified or timed.
 pub fn plan(problem: &Problem, solution: &Solution) -> Plan {
     let schedule = &solution.schedule;
-    let cell_of = |robot| schedule.path(robot).map_or(problem.cell_size, |path| path.cell_size);
+    let cell_of = |robot| schedule.path(robot).map_or(f64::INFINITY, |path| path.cell_size);
     let cell_size = problem.robots().map(cell_of).fold(problem.cell_size, f64::min);
     let refined: Vec<_> =
-        problem.robots().filter(|&robot| cell_of(robot) < problem.cell_size).collect();
-    let note = (!refined.is_empty()).then(|| {
-        let (coarse, names) = (problem.cell_size, list(problem, &refined));
-        format!("cells of {coarse:.3} m hide the route of {names}: the grid was refined to {cell_size:.3} m")
+        problem.robots().filter(|&robot| cell_of(robot) < problem.cell_size_of(robot)).collect();
+    let note = refined.first().map(|&first| {
+        let (coarse, names) = (problem.cell_size_of(first), list(problem, &refined));
+        let fine = refined.iter().map(|&robot| cell_of(robot)).fold(coarse, f64::min);
+        format!(
+            "cells of {coarse:.3} m hide the route of {names}: the grid was refined to {fine:.3} m"
+        )
     });
     Plan {
         robots: problem.robots().map(|robot| robot_plan(problem, solution, robot)).collect(),

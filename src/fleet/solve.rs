@@ -4,15 +4,17 @@ use super::lns_repair::{Effort, LnsRepair};
 use super::problem::Problem;
 use super::schedule::{Protection, Schedule};
 use super::worker::Worker;
-use super::{coupled, improve, partial, prioritized, report};
+use super::{coupled, improve, narrow, partial, prioritized, report};
 use crate::model::Interrupt;
 use crate::sipp::{Deadline, Weight};
 use fastrand::Rng;
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::time::Instant;
 
 // A stage ends after a fixed amount of work, or at the latest at this share of the time limit.
 const REORDERING_ENDS: f64 = 0.4;
+const RESTARTING_ENDS: f64 = 0.7;
 const SOLVING_ENDS: f64 = 0.8;
 const PARKING_ENDS: f64 = 0.86;
 const RELEASING_ENDS: f64 = 0.98;
@@ -32,18 +34,27 @@ pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt
     let order = prioritized::first_order(problem, &mut random);
     let mut schedule = prioritized::pass(&mut worker, &order, Protection::Brief);
     let mut blocked = HashMap::new();
-    if schedule.missing().is_empty() {
-        return Solution { schedule, blocked };
-    }
-
-    if !worker.deadline.has_passed() {
+    if !schedule.missing().is_empty() && !worker.deadline.has_passed() {
         let lns = LnsRepair::new(problem);
         let mut repair = Repair { worker: &mut worker, best: &mut schedule, lns, random };
         repair.worker.deadline = after(REORDERING_ENDS);
+        repair.untangle(2);
         repair.reorder(order.clone());
         repair.worker.deadline = after(SOLVING_ENDS);
+        repair.worker.keeps_clear = false;
+        repair.untangle(usize::MAX);
         repair.move_together();
+        repair.worker.deadline = after(RESTARTING_ENDS);
+        repair.start_over(order.clone());
+        repair.worker.deadline = after(SOLVING_ENDS);
         repair.persist();
+    }
+    if schedule.missing().is_empty() {
+        if problem.has_landmarks {
+            narrow::shorten_detours(&mut worker, &mut schedule);
+        }
+        worker.keep_all_clear(&mut schedule);
+        return Solution { schedule, blocked };
     }
 
     let had_time = !worker.deadline.has_passed();
@@ -56,6 +67,7 @@ pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt
             blocked.insert(robot, report::blocked(&mut worker, &schedule, robot));
         }
     }
+    worker.keep_all_clear(&mut schedule);
     Solution { schedule, blocked }
 }
 
@@ -70,6 +82,13 @@ struct Repair<'a, 'b> {
 impl Repair<'_, '_> {
     fn is_over(&self) -> bool {
         self.best.missing().is_empty() || self.worker.deadline.has_passed()
+    }
+
+    /// Plans groups of up to `largest` robots that block each other in narrow places.
+    fn untangle(&mut self, largest: usize) {
+        if self.worker.problem.has_landmarks {
+            narrow::untangle(self.worker, self.best, largest);
+        }
     }
 
     /// Changes the order around each failure, then plans the whole fleet again with those that
@@ -108,10 +127,38 @@ impl Repair<'_, '_> {
         }
     }
 
-    /// Runs LNS repair for as long as that helps, on finer cells too, and then removes needless waits.
+    /// Repairs one random order after another, since LNS repair can get stuck with paths that leave
+    /// no room. The more robots it has met with, the more orders are worth a try.
+    fn start_over(&mut self, mut order: Vec<usize>) {
+        if !self.worker.problem.has_landmarks {
+            return;
+        }
+        let patience = order.len().clamp(30, 200);
+        let effort = Effort { searches: usize::MAX, patience, refines: false };
+        self.lns.run(self.worker, self.best, effort, &mut self.random);
+        let mut rounds = 0;
+        while rounds < self.lns.involved.len().pow(2) / 4 && !self.is_over() {
+            rounds += 1;
+            self.random.shuffle(&mut order);
+            let problem = self.worker.problem;
+            order.sort_by_cached_key(|&robot| {
+                (Reverse(problem.profile(robot).priority), !self.best.is_missing(robot))
+            });
+            let mut again = prioritized::pass(self.worker, &order, Protection::Brief);
+            self.lns.run(self.worker, &mut again, effort, &mut self.random);
+            self.best.park_refused();
+            if again.missing().len() < self.best.missing().len() {
+                *self.best = again;
+            }
+        }
+    }
+
+    /// Runs LNS repair for as long as that helps, on finer cells too, and tries the groups on those.
+    /// Then it removes needless waits.
     fn persist(mut self) {
         let effort = Effort { searches: usize::MAX, patience: 200, refines: true };
         self.lns.run(self.worker, self.best, effort, &mut self.random);
+        self.untangle(usize::MAX);
         improve::tidy(self.worker, self.best, &Vec::from_iter(self.lns.untidy));
     }
 }

@@ -3,7 +3,8 @@
 use super::problem::Problem;
 use super::schedule::Schedule;
 use crate::sipp::{
-    Agent, Course, Deadline, Failure, Path, Reservations, SearchLimits, States, Weight, search,
+    Agent, Course, Deadline, Failure, Path, Reservations, SearchLimits, States, Weight, keep_clear,
+    pull_taut, search,
 };
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
@@ -17,6 +18,10 @@ pub struct Worker<'a> {
     pub deadline: Deadline,
     /// How many searches it has run: a measure of effort that does not depend on the machine.
     pub searches: usize,
+    /// Whether new paths keep the preferred clearance. If not, they leave others the most room.
+    pub keeps_clear: bool,
+    /// For each robot of the last pass, about the seconds that its route takes without traffic.
+    driving_times: HashMap<usize, f64>,
     weight: Weight,
     states: States,
     courses: HashMap<usize, Course>,
@@ -31,6 +36,8 @@ impl<'a> Worker<'a> {
             problem,
             deadline,
             searches: 0,
+            keeps_clear: true,
+            driving_times: HashMap::new(),
             weight,
             states,
             courses,
@@ -59,6 +66,7 @@ impl<'a> Worker<'a> {
         course: &mut Course,
     ) -> Result<(), Failure> {
         schedule.table.clear(robot);
+        self.driving_times.insert(robot, course.length() / course.graph.agent.speed);
         let found = self.search(&schedule.table, course, SearchLimits::NONE);
         Self::enter(schedule, robot, found)
     }
@@ -86,9 +94,18 @@ impl<'a> Worker<'a> {
         robot: usize,
         stage: &Agent,
     ) -> Result<Path, Failure> {
-        let field = Default::default();
-        let mut course = self.problem.course(robot, stage, self.weight, field, &self.deadline)?;
-        self.search(table, &mut course, SearchLimits::NONE)
+        let mut course = self.new_course(robot, stage)?;
+        self.shortest(table, &mut course, SearchLimits::NONE)
+    }
+
+    /// A course for `agent`, which is `robot` or a stage of its trip. It is not kept.
+    pub fn new_course(&self, robot: usize, agent: &Agent) -> Result<Course, Failure> {
+        self.problem.course(robot, agent, self.weight, Default::default(), &self.deadline)
+    }
+
+    /// About the seconds that `robot` would drive with the map to itself, if a pass has tried it.
+    pub fn driving_time(&self, robot: usize) -> Option<f64> {
+        self.driving_times.get(&robot).copied()
     }
 
     /// `path`, which `robot` can take through `table`, with its corners moved to better places.
@@ -100,12 +117,31 @@ impl<'a> Worker<'a> {
         tries: usize,
         random: &mut fastrand::Rng,
     ) -> Path {
+        if path.is_kept_clear {
+            return path;
+        }
         let Ok(course) = self.take_course(robot) else { return path };
         let traffic = self.problem.traffic(table, &self.problem.agents[robot]);
         let path =
             crate::sipp::tighten(&course.graph, &traffic, path, tries, random, &self.deadline);
         self.courses.insert(robot, course);
         path
+    }
+
+    /// Gives the preferred clearance to the paths of `schedule` that were found without it.
+    pub fn keep_all_clear(&mut self, schedule: &mut Schedule) {
+        for robot in self.problem.robots().filter(|_| self.problem.preferred_clearance().is_some())
+        {
+            if let Some(path) = schedule.path(robot).filter(|path| !path.is_kept_clear).cloned()
+                && !self.deadline.has_passed()
+                && let Ok(course) = self.take_course(robot)
+            {
+                schedule.table.clear(robot);
+                let path = self.kept_clear(&schedule.table, &course, Path::clone(&path));
+                schedule.set(robot, Some(Arc::new(path)));
+                self.courses.insert(robot, course);
+            }
+        }
     }
 
     /// Moves `robot` to finer cells, if they are allowed and at most `most`.
@@ -125,10 +161,31 @@ impl<'a> Worker<'a> {
         course: &mut Course,
         limits: SearchLimits,
     ) -> Result<Path, Failure> {
+        let path = self.shortest(table, course, limits)?;
+        let may_move = self.keeps_clear && limits.delay == 0.0;
+        Ok(if may_move { self.kept_clear(table, course, path) } else { path })
+    }
+
+    fn kept_clear(&self, table: &Reservations, course: &Course, path: Path) -> Path {
+        let Some(clearance) = self.problem.preferred_clearance() else { return path };
+        let agent = &course.graph.agent;
+        let traffic = self.problem.traffic(table, agent);
+        keep_clear(&course.graph, &traffic, path, agent.disc.body + clearance, &self.deadline)
+    }
+
+    fn shortest(
+        &mut self,
+        table: &Reservations,
+        course: &mut Course,
+        limits: SearchLimits,
+    ) -> Result<Path, Failure> {
         self.searches += 1;
         let agent = course.graph.agent;
         let traffic = self.problem.traffic(table, &agent);
-        search(course, &traffic, limits, &mut self.states, &self.deadline)
+        let path = search(course, &traffic, limits, &mut self.states, &self.deadline)?;
+        // Pulling would also take out a delay that was asked for.
+        let may_pull = self.problem.has_landmarks && limits.delay == 0.0;
+        Ok(if may_pull { pull_taut(&course.graph, &traffic, path) } else { path })
     }
 
     fn enter(

@@ -65,6 +65,16 @@ impl Bitmap {
             || self.words[head + 1..tail].iter().any(|&word| word != 0)
     }
 
+    /// The 64 bits of `row` from column `64 * index` on. Bits outside the bitmap count as set.
+    #[inline]
+    pub(super) fn word_or_ones(&self, row: usize, index: usize) -> u64 {
+        if row >= self.height || index >= self.words_per_row {
+            return u64::MAX;
+        }
+        let beyond = u64::MAX.checked_shl((self.width - 64 * index).min(64) as u32).unwrap_or(0);
+        self.words[row * self.words_per_row + index] | beyond
+    }
+
     /// The (column, row) of every set bit, row by row.
     pub fn ones(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
         self.words.iter().enumerate().flat_map(move |(index, &word)| {

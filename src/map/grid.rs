@@ -62,6 +62,11 @@ impl CellGrid {
         self.size
     }
 
+    /// The blocked pixels that the cells were cut from.
+    pub(crate) fn pixels(&self) -> &Walls {
+        &self.pixels
+    }
+
     /// Cells in a row.
     pub fn width(&self) -> usize {
         self.cells.blocked().width()
@@ -89,11 +94,6 @@ impl CellGrid {
     pub fn is_clear(&self, a: Point, b: Point, radius: f64) -> bool {
         (self.coarser_than_pixels && self.cells.is_clear(a, b, radius))
             || self.pixels.is_clear(a, b, radius)
-    }
-
-    /// The map's blocked pixels.
-    pub(crate) fn pixels(&self) -> &Walls {
-        &self.pixels
     }
 
     /// The cells as occupancy values: 0 or 100.

@@ -53,9 +53,9 @@ pub struct Options {
     pub seed: u64,
     /// Threads to use; 0 uses every core.
     pub threads: usize,
-    /// A fixed cell size in metres, never refined. `None` follows the smallest robot.
+    /// A fixed cell size in metres, to whose centres robots keep. `None` follows each robot.
     pub cell_size: Option<f64>,
-    /// A radius in metres that the cell size follows if no robot of the request is smaller.
+    /// A radius in metres that the cell size follows for every robot that is not smaller.
     pub grid_radius: Option<f64>,
     /// Metres added to every robot's radius.
     pub safety_margin: f64,

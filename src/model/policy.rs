@@ -20,6 +20,8 @@ pub struct Policy {
     pub options: Options,
     /// What each robot can and may do.
     pub profiles: Profiles,
+    /// Metres to keep between a robot's body and the walls where there is room. It closes no door.
+    pub preferred_clearance: f64,
 }
 
 impl From<Options> for Policy {

@@ -151,6 +151,7 @@ impl Policy {
     /// Checks that every number is in its range.
     pub fn validate(&self) -> Result<(), InvalidInput> {
         self.options.validate()?;
+        Subject("options", None).within("preferred_clearance", self.preferred_clearance, MARGIN)?;
         self.profiles.validate()
     }
 }

@@ -62,6 +62,23 @@ impl Course {
         Ok(course)
     }
 
+    /// About the metres from the start to the goal.
+    pub fn length(&mut self) -> f64 {
+        let Self { graph, field, .. } = self;
+        if self.is_in_sight {
+            return self.weight * graph.agent.span();
+        }
+        let mut shortest = f64::INFINITY;
+        for &vertex in graph.nodes_of(&graph.start) {
+            if field.is_settled(vertex) {
+                let rest =
+                    field.distance(&graph.roadmap, vertex) * graph.roadmap.grid().cell_size();
+                shortest = shortest.min((graph.position(vertex) - graph.agent.start).norm() + rest);
+            }
+        }
+        shortest
+    }
+
     /// Gives the heuristic's memory back, for the next course.
     pub fn into_field(self) -> DistanceField {
         self.field
@@ -72,7 +89,7 @@ impl Course {
     #[inline]
     pub fn estimate(&mut self, vertex: u32, position: Point) -> f64 {
         let graph = &self.graph;
-        if self.is_in_sight || !graph.is_node(vertex) {
+        if self.is_in_sight || graph.is_joined_end(vertex) {
             let rest = graph.goal.position - position;
             let (straight, cardinal) = (rest.norm(), rest.x.abs() + rest.y.abs());
             return (self.weight * straight).min(cardinal - graph.goal.saving).max(straight);
@@ -97,9 +114,13 @@ impl Course {
                 return Err(Failure::NoRoute);
             } else if settled == LONG_MARCH {
                 graph.rule_out_pockets(POCKET, deadline)?;
-            } else if settled % 4096 == 0 && deadline.has_passed() {
+            } else if settled % 256 == 0 && deadline.has_passed() {
                 return Err(Failure::TimedOut);
             }
+        }
+        if graph.roadmap.has_landmarks() {
+            // Some may be joined by the start alone, and asking for them would flood the whole map.
+            field.join(&graph.roadmap, targets, graph.start.position);
         }
         Ok(())
     }

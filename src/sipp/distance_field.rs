@@ -27,6 +27,7 @@ pub struct DistanceField {
     first_priority: f32,
     /// `None` allows cardinal steps only.
     weight: Option<f32>,
+    links: Vec<u32>,
 }
 
 impl DistanceField {
@@ -47,13 +48,33 @@ impl DistanceField {
         self.buckets.clear();
         let size = roadmap.grid().cell_size();
         self.current = 0;
-        self.focus = ((start.x / size - 0.5) as f32, (start.y / size - 0.5) as f32);
+        self.focus = in_cells(start, size);
         self.first_priority = FOCUS * ((goal - start).norm() / size) as f32;
         self.weight = weight.map(|weight| weight as f32);
-        for &seed in seeds {
-            let (column, row) = roadmap.cell(seed);
-            let distance = (roadmap.position(seed) - goal).norm() / size;
-            self.lower(seed, (column as f32, row as f32), 1.0 + distance as f32);
+        self.spread(roadmap, seeds, goal, 1.0);
+    }
+
+    /// Lets the march pass through `place`, which has a step to each of `vertices`. One of them
+    /// must be settled.
+    pub fn join(&mut self, roadmap: &Roadmap, vertices: &[u32], place: Point) {
+        let through = |&vertex: &u32| {
+            let step = (roadmap.position(vertex) - place).norm() / roadmap.grid().cell_size();
+            self.is_settled(vertex).then(|| step as f32 - self.values[vertex as usize])
+        };
+        let value = vertices.iter().filter_map(through).fold(f32::INFINITY, f32::min);
+        self.spread(roadmap, vertices, place, value);
+    }
+
+    /// Passes the `value` of `place` on to `vertices`.
+    fn spread(&mut self, roadmap: &Roadmap, vertices: &[u32], place: Point, value: f32) {
+        let size = roadmap.grid().cell_size();
+        for &vertex in vertices {
+            if self.values.len() <= vertex as usize {
+                self.values.resize(vertex as usize + 1, 0.0);
+            }
+            let position = roadmap.position(vertex);
+            let step = (position - place).norm() / size;
+            self.lower(vertex, in_cells(position, size), value + step as f32);
         }
     }
 
@@ -70,7 +91,7 @@ impl DistanceField {
 
     #[inline]
     pub fn is_settled(&self, node: u32) -> bool {
-        self.values[node as usize] < 0.0
+        self.values.get(node as usize).is_some_and(|&value| value < 0.0)
     }
 
     /// Settles one more node; false if none is left.
@@ -78,6 +99,38 @@ impl DistanceField {
         let Some(node) = self.pop() else { return false };
         let value = self.values[node as usize];
         self.values[node as usize] = -value;
+        if node < roadmap.node_count() {
+            self.relax_steps(roadmap, node, value);
+        }
+        if roadmap.has_landmarks() {
+            self.relax_links(roadmap, node, value);
+        }
+        true
+    }
+
+    /// Passes the `value` of `vertex` on along the steps to and from landmarks.
+    fn relax_links(&mut self, roadmap: &Roadmap, vertex: u32, value: f32) {
+        let mut links = std::mem::take(&mut self.links);
+        roadmap.links(vertex, &mut links);
+        let size = roadmap.grid().cell_size();
+        let mut here = None;
+        for next in links.drain(..) {
+            if self.values.len() <= next as usize {
+                self.values.resize(next as usize + 1, 0.0);
+            }
+            if !self.is_settled(next) {
+                let here = *here.get_or_insert_with(|| roadmap.position(vertex));
+                let there = roadmap.position(next);
+                let step = self.weight.unwrap_or(1.0) * ((there - here).norm() / size) as f32;
+                self.lower(next, in_cells(there, size), value + step);
+            }
+        }
+        self.links = links;
+    }
+
+    /// Passes the `value` of `node` on to its four neighbours.
+    #[inline]
+    fn relax_steps(&mut self, roadmap: &Roadmap, node: u32, value: f32) {
         let open = roadmap.steps(node);
         let (column, row) = roadmap.cell(node);
         // How much nearer to the goal each cardinal neighbour is.
@@ -101,7 +154,6 @@ impl DistanceField {
             let drop = across(left_side, direction).max(across(right_side, right_side));
             self.lower(next, (column as f32 + right, row as f32 + up), value + self.step(drop));
         }
-        true
     }
 
     /// What a cardinal step adds, where the distance falls by `drop` per cell across the step.
@@ -147,4 +199,9 @@ impl DistanceField {
             }
         }
     }
+}
+
+/// `place` as a column and a row of cells of `size` metres, whole at their centres.
+fn in_cells(place: Point, size: f64) -> (f32, f32) {
+    ((place.x / size - 0.5) as f32, (place.y / size - 0.5) as f32)
 }

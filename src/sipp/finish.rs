@@ -75,7 +75,9 @@ fn through_surroundings(
             area.extend(beside.iter().map(|&vertex| (vertex, steps + 1)));
         }
         let position = graph.position(vertex);
-        let is_entrance = steps == depth || graph.start.links.contains(&vertex);
+        let is_entrance = steps == depth
+            || graph.start.links.contains(&vertex)
+            || !(graph.is_node(vertex) || graph.is_joined_end(vertex));
         traffic.safe_intervals(position, since, &mut intervals);
         stays.extend(intervals.iter().map(|&safe| {
             let time = if is_entrance || safe.start <= since { safe.start } else { f64::INFINITY };

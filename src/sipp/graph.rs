@@ -17,7 +17,7 @@ pub struct End {
     /// The node whose centre it is, or else a number after the last node.
     pub vertex: u32,
     pub position: Point,
-    /// The nodes that checked moves join it to, in rising order; empty if it is a node itself.
+    /// The vertices that checked moves join it to; empty if it is a node itself.
     pub links: Vec<u32>,
     /// The most that a link saves over cardinal moves, in metres.
     pub saving: f64,
@@ -43,12 +43,15 @@ impl Graph {
             if let Some(vertex) = roadmap.nodes_around(position, 0).find(is_here) {
                 return End { vertex, position, links: Vec::new(), saving: 0.0 };
             }
-            let is_joined = |&node: &u32| {
-                let (grid, there) = (roadmap.grid(), roadmap.position(node));
-                grid.is_clear(position, there, radius)
+            let is_joined = |vertex: &u32| {
+                let (grid, there) = (roadmap.grid(), roadmap.position(*vertex));
+                !is_here(vertex)
+                    && grid.is_clear(position, there, radius)
                     && !agent.scrapes(grid.pixels(), position, there)
             };
-            let links: Vec<_> = roadmap.nodes_around(position, range).filter(is_joined).collect();
+            let mut links: Vec<_> = roadmap.nodes_around(position, range).collect();
+            roadmap.landmarks_around(position, range as u32, &mut links);
+            links.retain(is_joined);
             let offsets = links.iter().map(|&node| roadmap.position(node) - position);
             let saving = offsets.map(|link| link.abs().sum() - link.norm()).fold(0.0, f64::max);
             End { vertex, position, links, saving }
@@ -62,13 +65,21 @@ impl Graph {
         Self { agent: *agent, roadmap, moves, start, goal }
     }
 
+    /// How many vertices there are, not counting landmarks.
     pub fn vertex_count(&self) -> usize {
         self.roadmap.node_count() as usize + 2
     }
 
+    /// Whether `vertex` is the centre of a cell.
     #[inline]
     pub fn is_node(&self, vertex: u32) -> bool {
         vertex < self.roadmap.node_count()
+    }
+
+    /// Whether `vertex` is a start or a goal that is not a node.
+    #[inline]
+    pub fn is_joined_end(&self, vertex: u32) -> bool {
+        vertex.wrapping_sub(self.roadmap.node_count()) < 2
     }
 
     #[inline]
@@ -86,13 +97,18 @@ impl Graph {
     #[inline]
     pub fn neighbours(&self, vertex: u32, moves: Moves, found: &mut Vec<u32>) {
         found.clear();
-        if !self.is_node(vertex) {
+        if self.is_joined_end(vertex) {
             let end = if vertex == self.start.vertex { &self.start } else { &self.goal };
             return found.extend(&end.links);
         }
-        let directions = if moves == Moves::Cardinal { Roadmap::CARDINAL } else { u8::MAX };
-        found.extend(self.roadmap.neighbours(vertex, directions));
-        if self.goal.links.binary_search(&vertex).is_ok() {
+        if self.is_node(vertex) {
+            let directions = if moves == Moves::Cardinal { Roadmap::CARDINAL } else { u8::MAX };
+            found.extend(self.roadmap.neighbours(vertex, directions));
+        }
+        if moves == Moves::AnyAngle {
+            self.roadmap.links(vertex, found);
+        }
+        if self.goal.links.contains(&vertex) {
             found.push(self.goal.vertex);
         }
     }
@@ -129,18 +145,23 @@ impl Graph {
     /// Fails if the start or the goal is shut in a pocket of at most `size` nodes. That takes time
     /// in proportion to the pocket, however large the rest of the map is.
     pub fn rule_out_pockets(&self, size: usize, deadline: &Deadline) -> Result<(), Failure> {
-        let mut side_of = HashMap::new();
+        let (mut side_of, mut beside) = (HashMap::new(), Vec::new());
         let mut fronts = [&self.start, &self.goal]
             .map(|end| self.nodes_of(end).iter().copied().collect::<VecDeque<_>>());
         for turn in 0..2 * 4 * size {
             let side = turn % 2;
             let node = fronts[side].pop_front().ok_or(Failure::NoRoute)?;
             match side_of.insert(node, side) {
-                None => fronts[side].extend(self.roadmap.neighbours(node, Roadmap::CARDINAL)),
+                None => {
+                    self.neighbours(node, self.moves, &mut beside);
+                    beside.retain(|&next| !self.is_joined_end(next));
+                    fronts[side]
+                        .extend(beside.iter().filter(|next| side_of.get(next) != Some(&side)));
+                }
                 Some(other) if other != side => break,
                 Some(_) => {}
             }
-            if turn % 4096 == 0 && deadline.has_passed() {
+            if turn % 256 == 0 && deadline.has_passed() {
                 return Err(Failure::TimedOut);
             }
         }

@@ -29,15 +29,32 @@ pub struct Path {
     pub cost: f64,
     /// The side of the cells that it was found on, in metres.
     pub cell_size: f64,
+    /// Whether it has been moved away from the walls, as far as that was possible.
+    pub is_kept_clear: bool,
 }
 
 impl Path {
     /// The path of `agent` along `legs`, with its last turn counted.
     pub fn new(agent: &Agent, legs: Vec<PathLeg>, cell_size: f64) -> Self {
-        let mut path = Self { legs, cost: 0.0, cell_size };
+        let mut path = Self { legs, cell_size, ..Self::default() };
         let there = path.continued_by(agent);
         path.cost = there.start_time + agent.turn_time(there.start_heading, agent.goal_heading);
         path
+    }
+
+    /// The metres driven.
+    pub fn length(&self) -> f64 {
+        self.legs.iter().map(|leg| (leg.to - leg.from).norm()).sum()
+    }
+
+    /// The seconds in which `agent` neither drives nor turns.
+    pub fn waiting_time(&self, agent: &Agent) -> f64 {
+        let (mut facing, mut since, mut waited) = (agent.start_heading, agent.start_time, 0.0);
+        for leg in &self.legs {
+            waited += leg.departure - since - agent.turn_time(facing, Some(leg.heading()));
+            (facing, since) = (Some(leg.heading()), leg.arrival);
+        }
+        waited
     }
 
     /// `agent` with the end of this path as its start.

@@ -1,5 +1,6 @@
-//! The steps between neighbouring cells that a disc of one radius can take.
+//! The places where a disc of one radius can stand, and the steps between them.
 
+use super::landmarks::{Cell, Landmark, Landmarks};
 use crate::geometry::{PLANNER_TOLERANCE, Point};
 use crate::map::CellGrid;
 use std::sync::Arc;
@@ -8,9 +9,16 @@ use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
 /// The cardinal steps counter-clockwise, then the diagonal that follows each of them.
 const STEPS: [(i32, i32); 8] =
     [(1, 0), (0, 1), (-1, 0), (0, -1), (1, 1), (-1, 1), (-1, -1), (1, -1)];
+/// Set in a cell's entry once its steps have been tested.
 const KNOWN: u16 = 1 << 8;
+/// Set once the landmarks around a cell have been looked for, and if there are any.
+const SURVEYED: u16 = 1 << 9;
+const NEAR_LANDMARKS: u16 = 1 << 10;
+/// Vertices closer than this, in metres, have no step between them.
+const SHORTEST_STEP: f64 = 1e-6;
 
-/// A graph whose nodes are cell centres, numbered row by row. Steps are tested on first use.
+/// A graph that is worked out as it is used. Its vertices are numbered in this order: the nodes,
+/// which are the cell centres row by row; one robot's start and goal; the landmarks.
 #[derive(Debug)]
 pub struct Roadmap {
     grid: Arc<CellGrid>,
@@ -18,6 +26,7 @@ pub struct Roadmap {
     width: u32,
     offsets: [i32; 8],
     steps: Vec<AtomicU16>,
+    landmarks: Option<Landmarks>,
 }
 
 impl Roadmap {
@@ -29,7 +38,16 @@ impl Roadmap {
         let width = grid.width() as u32;
         let offsets = STEPS.map(|(right, up)| up * width as i32 + right);
         let steps = bytemuck::zeroed_vec(grid.width() * grid.height());
-        Self { grid, radius, width, offsets, steps }
+        Self { grid, radius, width, offsets, steps, landmarks: None }
+    }
+
+    /// This roadmap with vertices for the floor that its cells miss.
+    pub fn with_landmarks(self) -> Self {
+        Self { landmarks: Some(Landmarks::new(&self.grid, self.radius)), ..self }
+    }
+
+    pub fn has_landmarks(&self) -> bool {
+        self.landmarks.is_some()
     }
 
     pub fn grid(&self) -> &CellGrid {
@@ -46,9 +64,13 @@ impl Roadmap {
         (node % self.width, node / self.width)
     }
 
+    /// Where a node or a landmark is.
     #[inline]
-    pub fn position(&self, node: u32) -> Point {
-        let (column, row) = self.cell(node);
+    pub fn position(&self, vertex: u32) -> Point {
+        if let Some(landmark) = self.landmark(vertex) {
+            return landmark.position;
+        }
+        let (column, row) = self.cell(vertex);
         self.grid.centre(column, row)
     }
 
@@ -61,10 +83,8 @@ impl Roadmap {
     /// The open steps from the usable node `node`, one bit for each direction.
     #[inline]
     pub fn steps(&self, node: u32) -> u8 {
-        match self.steps[node as usize].load(Relaxed) {
-            0 => self.test_steps(node),
-            known => known as u8,
-        }
+        let entry = self.steps[node as usize].load(Relaxed);
+        if entry & KNOWN == 0 { self.test_steps(node) } else { entry as u8 }
     }
 
     /// The nodes one open step from `node`, among the directions set in `directions`.
@@ -85,6 +105,71 @@ impl Roadmap {
             .flat_map(move |row| (cell.x - range..=cell.x + range).map(move |column| (column, row)))
             .filter(|&(column, row)| self.is_usable(column, row))
             .map(|(column, row)| row as u32 * self.width + column as u32)
+    }
+
+    /// Appends the landmarks at most `range` cells from the cell of `place`.
+    pub fn landmarks_around(&self, place: Point, range: u32, found: &mut Vec<u32>) {
+        let cell = (place / self.grid.cell_size()).map(|value| value as u32);
+        self.landmarks_near((cell.x, cell.y), range, found);
+    }
+
+    /// Appends the vertices that `vertex` has a step to, where one of the two is a landmark.
+    #[inline]
+    pub fn links(&self, vertex: u32, found: &mut Vec<u32>) {
+        if let Some(landmark) = self.landmark(vertex) {
+            found.extend(self.links_of(landmark));
+        } else if self.landmarks.is_some() {
+            let entry = &self.steps[vertex as usize];
+            if entry.load(Relaxed) & (SURVEYED | NEAR_LANDMARKS) == SURVEYED {
+                return;
+            }
+            let known = found.len();
+            self.landmarks_near(self.cell(vertex), 1, found);
+            let mut kept = known;
+            for index in known..found.len() {
+                let landmark = self.landmark(found[index]);
+                if landmark.is_some_and(|landmark| self.links_of(landmark).contains(&vertex)) {
+                    found[kept] = found[index];
+                    kept += 1;
+                }
+            }
+            found.truncate(kept);
+            entry.fetch_or(SURVEYED | if kept > known { NEAR_LANDMARKS } else { 0 }, Relaxed);
+        }
+    }
+
+    #[inline]
+    fn landmark(&self, vertex: u32) -> Option<&Landmark> {
+        let number = vertex.checked_sub(self.node_count() + 2)?;
+        Some(self.landmarks.as_ref()?.get(number))
+    }
+
+    fn landmarks_near(&self, (column, row): Cell, range: u32, found: &mut Vec<u32>) {
+        let Some(landmarks) = &self.landmarks else { return };
+        let span = |middle: u32, count: usize| {
+            middle.saturating_sub(range)..middle.saturating_add(range + 1).min(count as u32)
+        };
+        let (known, columns) = (found.len(), span(column, self.grid.width()));
+        for row in span(row, self.grid.height()).filter(|_| !columns.is_empty()) {
+            landmarks.in_row(&self.grid, row, columns.clone(), found);
+        }
+        found[known..].iter_mut().for_each(|number| *number += self.node_count() + 2);
+    }
+
+    /// A landmark has a step to each vertex in its own and the neighbouring cells that it can see.
+    #[inline]
+    fn links_of<'a>(&self, landmark: &'a Landmark) -> &'a [u32] {
+        landmark.links.get_or_init(|| {
+            let (column, row) = landmark.cell;
+            let mut links: Vec<_> = self.nodes_around(self.grid.centre(column, row), 1).collect();
+            self.landmarks_near(landmark.cell, 1, &mut links);
+            links.retain(|&vertex| {
+                let there = self.position(vertex);
+                (there - landmark.position).norm() >= SHORTEST_STEP
+                    && self.grid.pixels().is_clear(landmark.position, there, self.radius)
+            });
+            links.into()
+        })
     }
 
     fn fits_in_a_cell(&self) -> bool {
@@ -120,7 +205,7 @@ impl Roadmap {
                 }
             }
         }
-        self.steps[node as usize].store(KNOWN | u16::from(open), Relaxed);
+        self.steps[node as usize].fetch_or(KNOWN | u16::from(open), Relaxed);
         open
     }
 }

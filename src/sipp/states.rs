@@ -92,7 +92,7 @@ impl States {
     /// The states of `vertex`, if it has been seen.
     #[inline]
     pub(super) fn of(&self, vertex: u32) -> Option<Range<u32>> {
-        let [first, count] = self.seen[vertex as usize];
+        let [first, count] = *self.seen.get(vertex as usize)?;
         Some(first..first + count.checked_sub(1)?)
     }
 
@@ -115,6 +115,9 @@ impl States {
             g_in_open: f64::INFINITY,
         }));
         self.visited.push(vertex);
+        if self.seen.len() <= vertex as usize {
+            self.seen.resize(vertex as usize + 1, [0; 2]);
+        }
         self.seen[vertex as usize] = [first, self.intervals.len() as u32 + 1];
         first..self.states.len() as u32
     }

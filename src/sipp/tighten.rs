@@ -1,7 +1,8 @@
 //! Moving a path's corners off the grid, so that it passes walls and robots as closely as allowed.
 
+use super::timer::Timer;
 use super::{Deadline, Graph, Path, PathLeg, Traffic};
-use crate::geometry::{Interval, Point, Vector, heading};
+use crate::geometry::{Point, Vector};
 use crate::model::Moves;
 use fastrand::Rng;
 
@@ -20,9 +21,6 @@ pub fn tighten(
     deadline: &Deadline,
 ) -> Path {
     let agent = &graph.agent;
-    let mut intervals = Vec::new();
-    traffic.safe_intervals(agent.goal, agent.start_time, &mut intervals);
-    let free_from = intervals.last().map_or(0.0, |safe| safe.start);
     if graph.moves == Moves::Cardinal
         || path.legs.is_empty()
         || path.cost <= agent.span() / agent.speed + 1e-9
@@ -30,7 +28,7 @@ pub fn tighten(
         return path;
     }
     let mut trial =
-        Trial { graph, traffic, free_from, intervals, corners: Vec::new(), legs: Vec::new() };
+        Trial { graph, timer: Timer::new(agent, traffic), corners: Vec::new(), legs: Vec::new() };
     let mut best = path;
     let mut best_score = score(graph, &best);
     for round in 0..tries * best.legs.len() {
@@ -50,17 +48,13 @@ pub fn tighten(
 }
 
 fn score(graph: &Graph, path: &Path) -> f64 {
-    let driving: f64 = path.legs.iter().map(|leg| (leg.to - leg.from).norm()).sum();
-    path.cost + LENGTH_WEIGHT * driving / graph.agent.speed
+    path.cost + LENGTH_WEIGHT * path.length() / graph.agent.speed
 }
 
 /// A changed copy of a path.
 struct Trial<'a> {
     graph: &'a Graph,
-    traffic: &'a Traffic<'a>,
-    /// When the goal comes free for good.
-    free_from: f64,
-    intervals: Vec<Interval>,
+    timer: Timer<'a>,
     /// The start, the corners and the goal.
     corners: Vec<Point>,
     legs: Vec<PathLeg>,
@@ -97,46 +91,15 @@ impl Trial<'_> {
     /// Gives the corners their earliest safe times. Up to the corner `changed` they are those of
     /// `path`. `None` if that fails or cannot beat `best_score`.
     fn time(&mut self, path: &Path, changed: usize, best_score: f64) -> Option<()> {
-        let agent = &self.graph.agent;
-        let duration = |pair: &[Point]| (pair[1] - pair[0]).norm() / agent.speed;
         let (kept, rest) = (&path.legs[..changed - 1], &self.corners[changed - 1..]);
-        let mut to_drive: f64 = rest.windows(2).map(duration).sum();
-        let driven: f64 = self.corners[..changed].windows(2).map(duration).sum();
-        let latest_end = best_score - LENGTH_WEIGHT * (driven + to_drive);
-        let mut arrival = kept.last().map_or(agent.start_time, |leg| leg.arrival);
+        let latest_end = best_score - LENGTH_WEIGHT * self.timer.driving_time(&self.corners);
         let is_clear = |pair: &[Point]| self.graph.is_clear(pair[0], pair[1]);
-        if self.free_from.max(arrival + to_drive) >= latest_end
-            || !rest.windows(2).take(2).all(is_clear)
+        if !(self.timer.may_finish(kept, rest, latest_end) && rest.windows(2).take(2).all(is_clear))
         {
             return None;
         }
         self.legs.clear();
         self.legs.extend(kept);
-        for (index, pair) in rest.windows(2).enumerate() {
-            let (from, to) = (pair[0], pair[1]);
-            let mut ready = arrival;
-            if agent.turn_rate.is_some() {
-                let facing = self.legs.last().map(PathLeg::heading).or(agent.start_heading);
-                ready += agent.turn_time(facing, Some(heading(to - from)));
-            }
-            if index + 2 == rest.len() {
-                ready = ready.max(self.free_from - duration(pair));
-            }
-            let departure = self.traffic.first_departure(
-                from,
-                to,
-                Interval::new(ready, latest_end - to_drive),
-            )?;
-            if departure > arrival {
-                self.traffic.safe_intervals(from, arrival, &mut self.intervals);
-                self.intervals
-                    .first()
-                    .filter(|safe| safe.start <= arrival && departure <= safe.end)?;
-            }
-            arrival = departure + duration(pair);
-            to_drive -= duration(pair);
-            self.legs.push(PathLeg { from, to, departure, arrival });
-        }
-        Some(())
+        self.timer.extend(&mut self.legs, rest, latest_end)
     }
 }

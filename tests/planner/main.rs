@@ -1,11 +1,14 @@
 //! The planner through its public interface. Every random case is seeded.
 
+mod clearance;
 mod crowds;
 mod doors;
 mod fleets;
+mod floors;
 mod geometry;
 mod improvement;
 mod margins;
+mod narrow_places;
 mod paper_properties;
 mod profiles;
 mod reasons;

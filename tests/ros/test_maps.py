@@ -68,9 +68,17 @@ def test_each_robot_takes_a_door_that_it_fits(planner):
     assert track(robots["big"].path)[:, 2].max() > 11
 
 
-def test_a_door_that_the_grid_hides_is_found_and_reported(ros, planner):
+def test_a_door_that_the_grid_hides_is_found(planner):
+    door = room(10, 10, (5, 0, 5.2, 4.3), (5, 5.4, 5.2, 10))
+    goals = [goal("a", (1, 1), (9, 1))]
+    plan = planner(door, robot_radius=0.5).plan(*goals)
+    assert_solves(plan, goals, door)
+    assert plan.cell_size == 1
+
+
+def test_cardinal_moves_find_a_hidden_door_on_finer_cells_and_report_it(ros, planner):
     door = room(10, 10, (5, 0, 5.2, 4.3), (5, 5.7, 5.2, 10))
-    fleet = planner(door, robot_radius=0.5)
+    fleet = planner(door, robot_radius=0.5, moves="cardinal")
     grids = ros.subscribe(OccupancyGrid, "/planning_grid", LATCHED)
     goals = [goal("a", (1, 1), (9, 1))]
     plan = fleet.plan(*goals)

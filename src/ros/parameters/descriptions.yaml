@@ -11,6 +11,7 @@ planner:
   goal_tolerance: Metres from a goal within which the nearest valid place will do, unless the roster says.
   max_start_overlap: Metres by which a robot may overlap a wall and still drive out, unless the roster says.
   safety_margin: Metres added to every radius. It must be above 0 when followers drive.
+  preferred_clearance: Metres to keep between a robot and the walls where there is room. It closes no door.
   time_margin: Seconds between two robots' use of the same space.
   cell_size: The side of a cell, in metres. With 0 it follows from the radius and the margin.
   occupied_threshold: Map values from this one up to 100 are blocked.

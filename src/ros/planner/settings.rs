@@ -68,6 +68,7 @@ fn read_policy(parameters: &mut Parameters, robot_radius: f64) -> Result<Policy>
         max_start_overlap: parameters.number("max_start_overlap", 0.0)?,
         ..Profile::default()
     });
+    policy.preferred_clearance = parameters.number("preferred_clearance", 0.0)?;
     policy.validate().map_err(|invalid| {
         Error::Input(format!("the parameter {} {}", invalid.field, invalid.problem))
     })?;
