@@ -1,18 +1,26 @@
 //! Many robots: priorities, repair and improvement. [`Planner`] is the way in.
 
 mod coupled;
-mod courses;
 mod grids;
 mod improve;
+mod keepout;
+mod lns_repair;
+mod lower_bound;
+mod narrow;
+mod nearest;
+#[cfg(test)]
+mod paper_tests;
 mod partial;
 mod planner;
+mod prefetch;
 mod prioritized;
 mod problem;
-mod regroup;
 mod report;
+mod room;
 mod schedule;
 mod screen;
 mod solve;
 mod worker;
 
 pub use planner::{PlanError, Planner, cell_size};
+pub(crate) use problem::Bystanders;

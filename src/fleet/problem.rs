@@ -4,9 +4,11 @@ use super::grids::Grids;
 use super::{PlanError, cell_size};
 use crate::geometry::{Motion, PLANNER_TOLERANCE};
 use crate::map::CellGrid;
-use crate::model::{CollisionTest, MovingObstacle, Options, Request, Status, Task};
+use crate::model::{
+    CollisionTest, Moves, MovingObstacle, Options, Policy, Profile, Request, Status, Task,
+};
 use crate::sipp::{Agent, Course, Deadline, Disc, DistanceField, Failure, Graph};
-use crate::sipp::{Pace, Reservations, Traffic};
+use crate::sipp::{Reservations, Traffic, Weight};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -16,6 +18,8 @@ const SUBDIVISIONS: [f64; 3] = [1.0, 3.0, 5.0];
 const FINE_ENOUGH: f64 = 0.42;
 /// The side of a block of the reservation index, in cells.
 const CELLS_PER_BLOCK: f64 = 4.0;
+/// A robot whose centre is closer to a wall than this, in metres, is in it beyond help.
+pub const LEAST_ROOM: f64 = 1e-4;
 
 /// Why a robot cannot be planned, whatever the others do.
 #[derive(Clone, Debug)]
@@ -24,14 +28,27 @@ pub struct Refusal {
     pub message: String,
 }
 
+/// The last obstacles of a request, which are really robots that keep their plans.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Bystanders {
+    pub count: usize,
+    /// What messages call one, such as `pinned robot`.
+    pub kind: &'static str,
+}
+
 /// What every stage of planning reads. Robots are numbered as in the request, and obstacles after
 /// them.
 pub struct Problem<'a> {
     pub grids: &'a Grids,
     pub request: &'a Request,
+    pub policy: &'a Policy,
     pub options: &'a Options,
+    pub bystanders: Bystanders,
     pub agents: Vec<Agent>,
+    /// The cells of the smallest robot.
     pub cell_size: f64,
+    /// Whether robots may leave the cell centres. If not, the model is the paper's.
+    pub has_landmarks: bool,
     pub threads: usize,
     refusals: Vec<OnceLock<Refusal>>,
     /// For each robot, the coarsest level that it may use.
@@ -42,9 +59,10 @@ impl<'a> Problem<'a> {
     pub fn new(
         grids: &'a Grids,
         request: &'a Request,
-        options: &'a Options,
+        policy: &'a Policy,
     ) -> Result<Self, PlanError> {
-        options.validate()?;
+        let options = &policy.options;
+        policy.validate()?;
         request.validate()?;
         let cell_size = cell_size(request, options);
         if !request.tasks.is_empty() {
@@ -56,9 +74,12 @@ impl<'a> Problem<'a> {
         Ok(Self {
             grids,
             request,
+            policy,
             options,
-            agents: tasks().map(|task| agent(grids, task, options.safety_margin)).collect(),
+            bystanders: Bystanders::default(),
+            agents: tasks().map(|task| agent(grids, task, policy)).collect(),
             cell_size,
+            has_landmarks: !keeps_to_cells(grids, request, options),
             threads: if options.threads == 0 { *CORES.get_or_init(cores) } else { options.threads },
             refusals: tasks().map(|_| OnceLock::new()).collect(),
             levels: tasks().map(|_| AtomicUsize::new(0)).collect(),
@@ -74,9 +95,26 @@ impl<'a> Problem<'a> {
         match self.request.tasks.get(owner) {
             Some(task) => format!("robot {:?}", task.robot.name),
             None => {
-                format!("obstacle {:?}", self.request.obstacles[owner - self.agents.len()].name)
+                let rest = &self.request.obstacles[owner - self.agents.len()..];
+                let is_robot = rest.len() <= self.bystanders.count;
+                format!(
+                    "{} {:?}",
+                    if is_robot { self.bystanders.kind } else { "obstacle" },
+                    rest[0].name
+                )
             }
         }
+    }
+
+    pub fn profile(&self, robot: usize) -> Profile {
+        self.policy.profiles.of(&self.request.tasks[robot].robot.name)
+    }
+
+    /// The preferred clearance in metres, if it asks for more than the margin and can be kept.
+    pub fn preferred_clearance(&self) -> Option<f64> {
+        let metres = self.policy.preferred_clearance;
+        (metres > self.options.safety_margin && self.options.moves == Moves::AnyAngle)
+            .then_some(metres)
     }
 
     pub fn refusal(&self, robot: usize) -> Option<&Refusal> {
@@ -122,16 +160,22 @@ impl<'a> Problem<'a> {
         &self,
         robot: usize,
         agent: &Agent,
-        pace: Pace,
+        weight: Weight,
         mut field: DistanceField,
         deadline: &Deadline,
     ) -> Result<Course, Failure> {
         for level in self.levels[robot].load(Relaxed).. {
             let Some(cell_size) = self.cell_size_at(robot, level) else { break };
-            let Ok(roadmap) = self.grids.roadmap(cell_size, agent.disc.radius) else { break };
+            let roadmap = if self.has_landmarks {
+                self.grids.roadmap_with_landmarks(cell_size, agent.disc.radius)
+            } else {
+                self.grids.roadmap(cell_size, agent.disc.radius)
+            };
+            let Ok(roadmap) = roadmap else { break };
             let graph = Graph::new(agent, roadmap, self.options.moves);
-            match Course::new(graph, pace, std::mem::take(&mut field), deadline) {
-                Err(Failure::NoRoute) => {}
+            match Course::new(graph, weight, std::mem::take(&mut field), deadline) {
+                // Landmarks miss no route, so finer cells would find none.
+                Err(Failure::NoRoute) if !self.has_landmarks => {}
                 other => return other,
             }
         }
@@ -152,11 +196,21 @@ impl<'a> Problem<'a> {
     /// Whether the limit on cells keeps `robot` from the finest grid that it might need.
     pub fn is_too_large_to_refine(&self, robot: usize) -> bool {
         let mut sizes = (0..SUBDIVISIONS.len()).filter_map(|level| self.cell_size_at(robot, level));
-        sizes.any(|size| CellGrid::dimensions(&self.grids.map, size).is_err())
+        !self.has_landmarks
+            && sizes.any(|size| CellGrid::dimensions(&self.grids.map, size).is_err())
+    }
+
+    /// The side of the cells that `robot` is first planned on.
+    pub fn cell_size_of(&self, robot: usize) -> f64 {
+        if !self.has_landmarks {
+            return self.cell_size;
+        }
+        let most = self.options.grid_radius.map(|radius| radius + self.options.safety_margin);
+        2.0 * self.agents[robot].disc.radius.min(most.unwrap_or(f64::INFINITY))
     }
 
     fn cell_size_at(&self, robot: usize, level: usize) -> Option<f64> {
-        let size = |level: usize| SUBDIVISIONS.get(level).map(|parts| self.cell_size / parts);
+        let size = |level: usize| Some(self.cell_size_of(robot) / SUBDIVISIONS.get(level)?);
         let is_needed = level == 0
             || self.options.cell_size.is_none()
                 && size(level - 1)? > FINE_ENOUGH * self.agents[robot].disc.radius;
@@ -181,13 +235,27 @@ impl<'a> Problem<'a> {
     }
 }
 
-fn agent(grids: &Grids, task: &Task, margin: f64) -> Agent {
+/// Whether the request is in the paper's terms: fixed cells, cardinal moves, its collision test, or
+/// a Moving AI instance, whose pixels are cells of 1 m that each hold one robot.
+fn keeps_to_cells(grids: &Grids, request: &Request, options: &Options) -> bool {
+    options.cell_size.is_some()
+        || options.moves == Moves::Cardinal
+        || options.collision_test == CollisionTest::Paper
+        || grids.map.resolution() == 1.0
+            && request.tasks.iter().all(|task| task.robot.radius == 0.5)
+}
+
+fn agent(grids: &Grids, task: &Task, policy: &Policy) -> Agent {
     let frame = grids.map.frame();
-    let disc = Disc { radius: task.robot.radius + margin, body: task.robot.radius };
+    let disc =
+        Disc { radius: task.robot.radius + policy.options.safety_margin, body: task.robot.radius };
     let [start, goal] = [task.start, task.goal].map(|place| frame.to_local(place.position));
+    let overlap = policy.profiles.of(&task.robot.name).max_start_overlap;
+    let room = |least, most| grids.pixels().room_at(start, least, most);
+    let room_in_wall = || room((disc.body - overlap).max(LEAST_ROOM), disc.body);
     Agent {
         disc,
-        room_at_start: grids.pixels().room_at(start, disc.body, disc.radius).unwrap_or(disc.radius),
+        room_at_start: room(disc.body, disc.radius).or_else(room_in_wall).unwrap_or(disc.radius),
         speed: task.robot.max_speed,
         turn_rate: task.robot.max_turn_rate,
         start,

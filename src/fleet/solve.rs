@@ -1,18 +1,20 @@
 //! The stages of planning, from the cheapest to the most thorough.
 
+use super::lns_repair::{Effort, LnsRepair};
 use super::problem::Problem;
-use super::regroup::{Effort, Regrouper};
 use super::schedule::{Protection, Schedule};
 use super::worker::Worker;
-use super::{coupled, improve, partial, prioritized, report, screen};
+use super::{coupled, improve, narrow, partial, prioritized, report};
 use crate::model::Interrupt;
-use crate::sipp::{Deadline, Pace};
+use crate::sipp::{Deadline, Weight};
 use fastrand::Rng;
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::time::Instant;
 
 // A stage ends after a fixed amount of work, or at the latest at this share of the time limit.
 const REORDERING_ENDS: f64 = 0.4;
+const RESTARTING_ENDS: f64 = 0.7;
 const SOLVING_ENDS: f64 = 0.8;
 const PARKING_ENDS: f64 = 0.86;
 const RELEASING_ENDS: f64 = 0.98;
@@ -27,24 +29,32 @@ pub struct Solution<'a> {
 /// Plans as many robots as can be planned within the time limit, which runs from `begun`.
 pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt) -> Solution<'a> {
     let after = |share| Deadline::for_solving(begun, share * problem.options.time_limit, interrupt);
-    screen::screen(problem);
-    let mut worker = Worker::new(problem, Pace::Hasty, after(SOLVING_ENDS));
+    let mut worker = Worker::new(problem, Weight::Fast, after(SOLVING_ENDS));
     let mut random = Rng::with_seed(problem.options.seed);
     let order = prioritized::first_order(problem, &mut random);
     let mut schedule = prioritized::pass(&mut worker, &order, Protection::Brief);
     let mut blocked = HashMap::new();
-    if schedule.missing().is_empty() {
-        return Solution { schedule, blocked };
-    }
-
-    if !worker.deadline.has_passed() {
-        let regrouper = Regrouper::new(problem);
-        let mut repair = Repair { worker: &mut worker, best: &mut schedule, regrouper, random };
+    if !schedule.missing().is_empty() && !worker.deadline.has_passed() {
+        let lns = LnsRepair::new(problem);
+        let mut repair = Repair { worker: &mut worker, best: &mut schedule, lns, random };
         repair.worker.deadline = after(REORDERING_ENDS);
+        repair.untangle(2);
         repair.reorder(order.clone());
         repair.worker.deadline = after(SOLVING_ENDS);
+        repair.worker.keeps_clear = false;
+        repair.untangle(usize::MAX);
         repair.move_together();
+        repair.worker.deadline = after(RESTARTING_ENDS);
+        repair.start_over(order.clone());
+        repair.worker.deadline = after(SOLVING_ENDS);
         repair.persist();
+    }
+    if schedule.missing().is_empty() {
+        if problem.has_landmarks {
+            narrow::shorten_detours(&mut worker, &mut schedule);
+        }
+        worker.keep_all_clear(&mut schedule);
+        return Solution { schedule, blocked };
     }
 
     let had_time = !worker.deadline.has_passed();
@@ -57,6 +67,7 @@ pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt
             blocked.insert(robot, report::blocked(&mut worker, &schedule, robot));
         }
     }
+    worker.keep_all_clear(&mut schedule);
     Solution { schedule, blocked }
 }
 
@@ -64,7 +75,7 @@ pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt
 struct Repair<'a, 'b> {
     worker: &'b mut Worker<'a>,
     best: &'b mut Schedule<'a>,
-    regrouper: Regrouper<'a>,
+    lns: LnsRepair<'a>,
     random: Rng,
 }
 
@@ -73,11 +84,18 @@ impl Repair<'_, '_> {
         self.best.missing().is_empty() || self.worker.deadline.has_passed()
     }
 
+    /// Plans groups of up to `largest` robots that block each other in narrow places.
+    fn untangle(&mut self, largest: usize) {
+        if self.worker.problem.has_landmarks {
+            narrow::untangle(self.worker, self.best, largest);
+        }
+    }
+
     /// Changes the order around each failure, then plans the whole fleet again with those that
     /// failed first, and last with every start protected for ever.
     fn reorder(&mut self, mut order: Vec<usize>) {
         let effort = Effort { searches: 200 + 4 * order.len(), patience: 30, refines: false };
-        self.regrouper.run(self.worker, self.best, effort, &mut self.random);
+        self.lns.run(self.worker, self.best, effort, &mut self.random);
         for protection in [Protection::Brief, Protection::Lasting] {
             if self.is_over() {
                 return;
@@ -94,25 +112,53 @@ impl Repair<'_, '_> {
         }
     }
 
-    /// Plans the robots of the knot as one, and failing that the whole fleet.
+    /// Plans the robots that LNS repair could not untangle as one, and failing that the whole fleet.
     fn move_together(&mut self) {
         let everyone: Vec<usize> = self.worker.problem.robots().collect();
-        let is_in_knot =
-            |robot: &usize| self.best.is_missing(*robot) || self.regrouper.involved.contains(robot);
-        let knot: Vec<usize> = everyone.iter().copied().filter(is_in_knot).collect();
-        let knot = (2 * knot.len() < everyone.len()).then_some(knot);
-        for mut group in knot.into_iter().chain([everyone]) {
+        let is_stuck =
+            |robot: &usize| self.best.is_missing(*robot) || self.lns.involved.contains(robot);
+        let stuck: Vec<usize> = everyone.iter().copied().filter(is_stuck).collect();
+        let stuck = (2 * stuck.len() < everyone.len()).then_some(stuck);
+        for mut group in stuck.into_iter().chain([everyone]) {
             group.retain(|&robot| !self.best.is_parked(robot));
             if !self.is_over() && coupled::solve(self.worker, self.best, &group, &mut self.random) {
-                self.regrouper.untidy.extend(group);
+                self.lns.untidy.extend(group);
             }
         }
     }
 
-    /// Regroups for as long as that helps, on finer cells too, and then removes needless waits.
+    /// Repairs one random order after another, since LNS repair can get stuck with paths that leave
+    /// no room. The more robots it has met with, the more orders are worth a try.
+    fn start_over(&mut self, mut order: Vec<usize>) {
+        if !self.worker.problem.has_landmarks {
+            return;
+        }
+        let patience = order.len().clamp(30, 200);
+        let effort = Effort { searches: usize::MAX, patience, refines: false };
+        self.lns.run(self.worker, self.best, effort, &mut self.random);
+        let mut rounds = 0;
+        while rounds < self.lns.involved.len().pow(2) / 4 && !self.is_over() {
+            rounds += 1;
+            self.random.shuffle(&mut order);
+            let problem = self.worker.problem;
+            order.sort_by_cached_key(|&robot| {
+                (Reverse(problem.profile(robot).priority), !self.best.is_missing(robot))
+            });
+            let mut again = prioritized::pass(self.worker, &order, Protection::Brief);
+            self.lns.run(self.worker, &mut again, effort, &mut self.random);
+            self.best.park_refused();
+            if again.missing().len() < self.best.missing().len() {
+                *self.best = again;
+            }
+        }
+    }
+
+    /// Runs LNS repair for as long as that helps, on finer cells too, and tries the groups on those.
+    /// Then it removes needless waits.
     fn persist(mut self) {
         let effort = Effort { searches: usize::MAX, patience: 200, refines: true };
-        self.regrouper.run(self.worker, self.best, effort, &mut self.random);
-        improve::tidy(self.worker, self.best, &Vec::from_iter(self.regrouper.untidy));
+        self.lns.run(self.worker, self.best, effort, &mut self.random);
+        self.untangle(usize::MAX);
+        improve::tidy(self.worker, self.best, &Vec::from_iter(self.lns.untidy));
     }
 }

@@ -62,6 +62,11 @@ impl CellGrid {
         self.size
     }
 
+    /// The blocked pixels that the cells were cut from.
+    pub(crate) fn pixels(&self) -> &Walls {
+        &self.pixels
+    }
+
     /// Cells in a row.
     pub fn width(&self) -> usize {
         self.cells.blocked().width()

@@ -4,14 +4,17 @@ mod bitmap;
 mod error;
 mod frame;
 mod grid;
+mod medial_axis;
 mod occupancy;
 mod sweep;
 mod walls;
+mod way_out;
 
 pub use bitmap::Bitmap;
 pub use error::{MAX_CELLS, MAX_PIXELS, MapError};
 pub use frame::Frame;
 pub use grid::CellGrid;
+pub(crate) use medial_axis::{AxisPoint, medial_axis};
 pub use occupancy::{BlockingRule, OccupancyGrid, OccupancyMap};
 pub use sweep::Sweep;
 pub use walls::Walls;

@@ -9,20 +9,20 @@ const POCKET: usize = 20_000;
 /// A march this long, in nodes, makes it worth looking for such a pocket.
 const LONG_MARCH: usize = 200_000;
 
-/// How much cost a search may give up for speed.
+/// The weight of weighted A* (Pohl 1970): how much cost a search may give up for speed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pace {
+pub enum Weight {
     /// For paths among other robots.
-    Hasty,
-    /// For solo paths, which serve as a lower bound.
-    Careful,
+    Fast,
+    /// For solo paths, against which delays are measured.
+    NearOptimal,
 }
 
-impl Pace {
-    fn weight(self) -> f64 {
+impl Weight {
+    fn factor(self) -> f64 {
         match self {
-            Self::Hasty => 1.02,
-            Self::Careful => 1.005,
+            Self::Fast => 1.02,
+            Self::NearOptimal => 1.005,
         }
     }
 }
@@ -43,7 +43,7 @@ impl Course {
     /// Prepares the heuristic in the memory of `field`, or finds that there is no route.
     pub fn new(
         graph: Graph,
-        pace: Pace,
+        weight: Weight,
         field: DistanceField,
         deadline: &Deadline,
     ) -> Result<Self, Failure> {
@@ -51,15 +51,32 @@ impl Course {
         let is_any_angle = graph.moves == Moves::AnyAngle;
         let is_in_sight =
             graph.start.vertex == graph.goal.vertex || is_any_angle && graph.is_clear(start, goal);
-        let may_be_clutter = is_any_angle && !is_in_sight && pace == Pace::Hasty;
+        let may_be_clutter = is_any_angle && !is_in_sight && weight == Weight::Fast;
         let detour = may_be_clutter.then(|| clutter::detour(&graph)).flatten();
-        let weight = pace.weight() * detour.unwrap_or(1.0);
+        let weight = weight.factor() * detour.unwrap_or(1.0);
         let is_in_sight = is_in_sight || detour.is_some();
         let mut course = Self { graph, weight, is_in_sight, field };
         if !is_in_sight {
             course.march_to_start(is_any_angle.then_some(weight), deadline)?;
         }
         Ok(course)
+    }
+
+    /// About the metres from the start to the goal.
+    pub fn length(&mut self) -> f64 {
+        let Self { graph, field, .. } = self;
+        if self.is_in_sight {
+            return self.weight * graph.agent.span();
+        }
+        let mut shortest = f64::INFINITY;
+        for &vertex in graph.nodes_of(&graph.start) {
+            if field.is_settled(vertex) {
+                let rest =
+                    field.distance(&graph.roadmap, vertex) * graph.roadmap.grid().cell_size();
+                shortest = shortest.min((graph.position(vertex) - graph.agent.start).norm() + rest);
+            }
+        }
+        shortest
     }
 
     /// Gives the heuristic's memory back, for the next course.
@@ -72,7 +89,7 @@ impl Course {
     #[inline]
     pub fn estimate(&mut self, vertex: u32, position: Point) -> f64 {
         let graph = &self.graph;
-        if self.is_in_sight || !graph.is_node(vertex) {
+        if self.is_in_sight || graph.is_joined_end(vertex) {
             let rest = graph.goal.position - position;
             let (straight, cardinal) = (rest.norm(), rest.x.abs() + rest.y.abs());
             return (self.weight * straight).min(cardinal - graph.goal.saving).max(straight);
@@ -97,9 +114,13 @@ impl Course {
                 return Err(Failure::NoRoute);
             } else if settled == LONG_MARCH {
                 graph.rule_out_pockets(POCKET, deadline)?;
-            } else if settled % 4096 == 0 && deadline.has_passed() {
+            } else if settled % 256 == 0 && deadline.has_passed() {
                 return Err(Failure::TimedOut);
             }
+        }
+        if graph.roadmap.has_landmarks() {
+            // Some may be joined by the start alone, and asking for them would flood the whole map.
+            field.join(&graph.roadmap, targets, graph.start.position);
         }
         Ok(())
     }

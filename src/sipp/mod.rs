@@ -1,15 +1,20 @@
 //! One robot among moving obstacles: any-angle safe-interval path planning (AA-SIPP).
 //!
-//! Positions and headings are in the map's local frame. The paper's Algorithm 1 is `search.rs`.
+//! Positions and headings are in the map's local frame. The paper's Algorithm 1 is written plainly
+//! in `algorithm_1.rs`, and tuned in `search/`.
 
 mod agent;
+#[cfg(test)]
+pub mod algorithm_1;
 mod blocks;
+mod clearance;
 mod clutter;
 mod course;
 mod deadline;
 mod distance_field;
 mod finish;
 mod graph;
+mod landmarks;
 mod moves;
 mod outcome;
 mod paper;
@@ -19,11 +24,14 @@ mod roadmap;
 mod search;
 mod states;
 mod straighten;
+mod taut;
 mod tighten;
+mod timer;
 mod traffic;
 
 pub use agent::{Agent, Disc};
-pub use course::{Course, Pace};
+pub use clearance::keep_clear;
+pub use course::{Course, Weight};
 pub use deadline::Deadline;
 pub use distance_field::DistanceField;
 pub use graph::Graph;
@@ -33,5 +41,6 @@ pub use reservations::Reservations;
 pub use roadmap::Roadmap;
 pub use search::search;
 pub use states::States;
+pub use taut::pull_taut;
 pub use tighten::tighten;
 pub use traffic::Traffic;
