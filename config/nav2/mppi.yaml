@@ -11,7 +11,7 @@
   ros__parameters:
     back_end: nav2
     controller_cmd_vel_topic: cmd_vel_nav
-    clear_costmap_after: 2.0 # seconds of standing; more than the laser's expected_update_rate
+    clear_costmap_after: 2.0 # seconds of standing; at least twice expected_update_rate
 
 /**/controller_server:
   ros__parameters:
@@ -90,6 +90,7 @@
     plugins: [obstacle_layer, inflation_layer]
     obstacle_layer:
       plugin: nav2_costmap_2d::ObstacleLayer
+      footprint_clearing_enabled: false # or it erases a thin obstacle as it creeps up to it
       observation_sources: laser
       laser:
         topic: scan # in the costmap's own namespace, so remap it: -r scan:=/tb1/scan

@@ -11,7 +11,7 @@
   ros__parameters:
     back_end: nav2
     controller_cmd_vel_topic: cmd_vel_nav
-    clear_costmap_after: 2.0 # seconds of standing; more than the laser's expected_update_rate
+    clear_costmap_after: 2.0 # seconds of standing; at least twice expected_update_rate
 
 /**/controller_server:
   ros__parameters:

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from driven_fleet import room
 from follow_path_server import TIGHT, FollowPathServer
 from geometry_msgs.msg import Vector3
 from nav2_fleet import Nav2Fleet
@@ -60,6 +61,16 @@ def test_marks_that_hold_a_robot_are_cleared_only_if_that_is_asked_for(ros):
     fleet.until_driven("a", 1.0)
     fleet.until_logged("b", "Nav2 will not follow the path")
     assert servers[0].clearings > 0 and servers[1].clearings == 0
+
+
+def test_a_long_turn_in_place_clears_nothing(ros):
+    fleet = Nav2Fleet(ros, (room(6, 3), {"a": ((1, 1.5, 3.1), (4, 1.5))}), real_time_factor=2)
+    fleet.govern()
+    fleet.configure("a", clear_costmap_after=2.0, max_turn_rate=0.5)
+    server = FollowPathServer(fleet, "a", FAST, "cmd_vel_nav")
+    fleet.go()
+    fleet.until_arrived()
+    assert fleet.now - fleet.began > 10 and server.clearings == 0
 
 
 def test_stock_parameters_are_named_with_the_values_to_set(ros):

@@ -94,14 +94,27 @@ def test_two_centimetres_of_noise(ros, controller, speed):
     assert fleet.tracking_error() < 0.1
 
 
-@pytest.mark.parametrize("aside", [0.05, 0.3, 0.36, 0.38])
+@each_controller
+def test_a_door_that_barely_fits_with_two_centimetres_of_noise(ros, controller):
+    """The door is 0.675 m wide, and the planner needs 0.64 m."""
+    wall = "." * 80 + "#" * 4 + "." * 76
+    rows = [wall] * 46 + ["." * 160] * 27 + [wall] * 47
+    fleet = driven(ros, controller, (rows, {"a": ((0.6, 0.6, 0), (3.4, 2.4))}, 0.025), 0.5)
+    fleet.configure("sim", position_noise=0.02, yaw_noise=0.02)
+    fleet.go()
+    fleet.finish(within=60)
+
+
+@pytest.mark.parametrize(
+    ("aside", "radius"), [(0.05, 0.2), (0.3, 0.2), (0.36, 0.2), (0.38, 0.2), (0.0, 0.015)]
+)
 @each_speed
 @each_controller
-def test_an_obstacle_that_only_the_laser_sees(ros, controller, speed, aside):
+def test_an_obstacle_that_only_the_laser_sees(ros, controller, speed, aside, radius):
     fleet = driven(ros, controller, "crossing", speed)
     fleet.goals = {"a": (7, 4), "b": (4, 1)}
-    *centre, radius = obstacle = (5.5, 4 + aside, 0.2)
-    fleet.lasers.discs.append(obstacle)
+    centre = (5.5, 4 + aside)
+    fleet.lasers.discs.append((*centre, radius))
     fleet.go()
     fleet.run_for(20)
     gap = min(math.dist(pose[:2], centre) for pose in fleet.poses["a"]) - radius - fleet.radii["a"]

@@ -28,7 +28,7 @@ def installed(package):
 class Nav2Fleet(DrivenFleet):
     """Robots at `speed` on bases that brake at `braking`.
 
-    The scenario is the name of a shipped one, "crossing", or a map's rows and the errands.
+    The scenario is the name of a shipped one, "crossing", or the arguments of `write_files`.
     """
 
     def __init__(self, ros, scenario, speed=0.5, braking=0.5, real_time_factor=1):

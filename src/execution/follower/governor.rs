@@ -54,6 +54,7 @@ impl Follower {
     pub fn govern(&mut self, now: f64, proposal: Proposal) -> Velocity {
         self.catch_up(now);
         let own = self.own_velocity(now);
+        self.would_advance = own.linear > 0.0;
         // Near a stop the follower steers, so a controller that first wants to turn would never go on.
         let takes_over = self.is_near_stop()
             && match proposal {
@@ -78,6 +79,12 @@ impl Follower {
         let most = proposed.map_or(self.governed_speed, |it| it.linear);
         self.governed_speed = if takes_over { command.linear } else { command.linear.min(most) };
         Velocity { linear: self.governed_speed, ..command }
+    }
+
+    /// Whether the last call of [`govern`](Self::govern) left it to the controller to advance. It
+    /// does not while the follower turns the robot in place, or must keep it still.
+    pub fn would_advance(&self) -> bool {
+        self.would_advance
     }
 
     /// The speed in metres per second to hold a controller to: that of the braking rule, but enough

@@ -59,6 +59,8 @@ pub struct Follower {
     commanded_at: Option<f64>,
     /// The speed that the governor last passed on, which may be below that of `command`.
     governed_speed: f64,
+    /// Whether the tracker meant to advance when the governor last ran.
+    would_advance: bool,
     handover: Handover,
     is_controller_active: bool,
     clock: f64,
@@ -88,6 +90,7 @@ impl Follower {
             command: Velocity::default(),
             commanded_at: None,
             governed_speed: 0.0,
+            would_advance: false,
             handover: Handover::default(),
             is_controller_active: false,
             clock: f64::NEG_INFINITY,

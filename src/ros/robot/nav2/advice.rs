@@ -39,7 +39,8 @@ pub(super) fn review(server: &Values, costmap: &Values, needs: &Needs) -> Vec<St
         kind if kind.contains("DWB") => review.dwb(controller, tolerance),
         _ => {}
     }
-    review.costmap(costmap);
+    review.footprint(costmap);
+    review.sensors(costmap);
     review.advice
 }
 
@@ -154,15 +155,36 @@ impl<'a> Review<'a> {
         self.number(&name, |own| own > tolerance, effect, tolerance);
     }
 
-    fn costmap(&mut self, costmap: &Values) {
+    fn footprint(&mut self, costmap: &Values) {
         let is_round = matches!(costmap.text("footprint"), Some("" | "[]"));
-        if let Some((found, radius)) =
-            costmap.number("robot_radius").zip(self.needs.follower.radius)
-            && is_round
-            && found > radius + self.needs.margin / 2.0
-        {
-            let effect = "the robot stands at gaps that the planner finds wide enough";
+        let radii = costmap.number("robot_radius").zip(self.needs.follower.radius);
+        let Some((found, radius)) = radii.filter(|_| is_round) else { return };
+        let (padding, room) =
+            (costmap.number("footprint_padding").unwrap_or(0.0), self.needs.margin / 2.0);
+        let effect = "the robot stands at gaps that the planner finds wide enough";
+        if found > radius && found + padding > radius + room {
             self.advise("local_costmap.robot_radius", decimal(found), effect, decimal(radius));
+        }
+        if padding > room {
+            let wanted = decimal(0.6 * room);
+            self.advise("local_costmap.footprint_padding", decimal(padding), effect, wanted);
+        }
+    }
+
+    /// A clearing restarts each sensor's timeout, so that must run out between two of them.
+    fn sensors(&mut self, costmap: &Values) {
+        let Some(period) = self.needs.nav2.clear_costmap_after else { return };
+        for layer in costmap.texts("plugins") {
+            let sources = costmap.text(&format!("{layer}.observation_sources"));
+            for source in sources.unwrap_or_default().split_whitespace() {
+                let name = format!("{layer}.{source}.expected_update_rate");
+                let is_bad = |&timeout: &f64| timeout <= 0.0 || timeout > period / 2.0;
+                if let Some(found) = costmap.number(&name).filter(is_bad) {
+                    let effect = "the costmap is cleared even while that sensor is silent";
+                    let name = format!("local_costmap.{name}");
+                    self.advise(&name, decimal(found), effect, decimal(period / 2.0));
+                }
+            }
         }
     }
 }

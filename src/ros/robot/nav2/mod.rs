@@ -20,7 +20,6 @@ use crate::ros::convert::{header, pose};
 use crate::ros::{Endpoints, Node, Result};
 use action::{ACTION, Action, End, Failure, SILENCE};
 use check_up::CheckUp;
-use clearing::Clearing;
 use futures::FutureExt;
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav_msgs::msg::Path;
@@ -70,7 +69,6 @@ pub(super) struct Nav2 {
     /// The last warning, which is not repeated until something has worked.
     warning: Option<String>,
     relay: Option<Relay>,
-    clearing: Option<Clearing>,
     limiter: SpeedLimiter,
     server: Server,
     check_up: CheckUp,
@@ -93,7 +91,6 @@ impl Nav2 {
         let topic = settings.nav2.command_topic.as_deref();
         Ok(Self {
             relay: topic.map(|topic| Relay::open(node, topic, settings)).transpose()?,
-            clearing: Clearing::open(node, &settings.nav2)?,
             limiter: SpeedLimiter::open(node)?,
             server: Server::watch(node, &settings.nav2.server)?,
             check_up: CheckUp::new(settings.follower),
@@ -127,10 +124,7 @@ impl Nav2 {
         if let Some(relay) = &mut self.relay {
             let has_arrived =
                 self.sent.as_ref().is_some_and(|sent| Some(sent.id) == id && sent.has_arrived);
-            relay.drive(follower, has_arrived, now);
-            if let Some(clearing) = &mut self.clearing {
-                clearing.update(relay.blocked_since(), self.action.feedback_count(), now.control);
-            }
+            relay.drive(follower, has_arrived, self.action.feedback_count(), now);
         } else {
             // A robot that is held looks at rest, but drives on when freed if its goal still stands.
             follower.set_controller_active(self.may_be_driving());

@@ -1,5 +1,6 @@
 //! Takes the controller's commands, and passes on to the base what the governor allows.
 
+use super::clearing::Clearing;
 use crate::execution::{Follower, Proposal, Velocity};
 use crate::ros::robot::clock::Moment;
 use crate::ros::robot::cmd_vel::CmdVel;
@@ -28,6 +29,7 @@ pub(super) struct Relay {
     has_heard: bool,
     /// Since when the controller has kept the robot from advancing, and whether that was logged.
     blocked: Option<(f64, bool)>,
+    clearing: Option<Clearing>,
 }
 
 impl Relay {
@@ -44,18 +46,31 @@ impl Relay {
             newest: None,
             has_heard: false,
             blocked: None,
+            clearing: Clearing::open(node, &settings.nav2)?,
         })
     }
 
     /// Commands the base for one control period. With `has_arrived`, the controller has reported
-    /// the end of the path that it should drive now.
-    pub fn drive(&mut self, follower: &mut Follower, has_arrived: bool, now: Moment) {
+    /// the end of the path that it should drive now. `feedback` is the server's count of that.
+    pub fn drive(
+        &mut self,
+        follower: &mut Follower,
+        has_arrived: bool,
+        feedback: u64,
+        now: Moment,
+    ) {
         while let Ok(Twist { linear, angular }) = self.commands.try_recv() {
             self.newest = Some((Velocity { linear: linear.x, angular: angular.z }, now.control));
             self.has_heard = true;
         }
         self.newest.take_if(|(_, came)| !(*came..*came + COMMAND_LIFE).contains(&now.control));
+        let blocked_since = self.blocked.map(|(since, _)| since);
+        let is_blind = self
+            .clearing
+            .as_mut()
+            .is_some_and(|it| it.update(blocked_since, feedback, now.control));
         let proposal = match self.newest {
+            _ if is_blind => Proposal::Velocity(Velocity::default()),
             Some((velocity, _)) if !(has_arrived && velocity.is_zero()) => {
                 Proposal::Velocity(velocity)
             }
@@ -65,12 +80,8 @@ impl Relay {
         let command = follower.govern(now.control, proposal);
         self.base.send(command, now.ros);
         let slow = STANDING * follower.speed_limit(now.control, 0.0).unwrap_or_default();
-        self.note_wait(self.newest.is_some() && command.linear < slow, now.control);
-    }
-
-    /// Since when the controller has kept the robot from advancing, if it does.
-    pub fn blocked_since(&self) -> Option<f64> {
-        self.blocked.map(|(since, _)| since)
+        let is_blocked = self.newest.is_some() && follower.would_advance() && command.linear < slow;
+        self.note_wait(is_blocked, now.control);
     }
 
     fn note_wait(&mut self, is_blocked: bool, now: f64) {
