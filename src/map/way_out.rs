@@ -1,15 +1,18 @@
 //! Whether a disc that overlaps a wall can drive out of it along a line.
 
 use super::{Sweep, Walls};
-use crate::geometry::{PLANNER_TOLERANCE, Point};
+use crate::geometry::Point;
 
 /// The least distance gained from an overlapped square, for each metre driven. It is above 0 so
 /// that a robot whose heading is slightly off still gains.
 const LEAST_GAIN: f64 = 0.1;
+/// Metres. The way out has no safety margin, so a square that it passes closer than this counts as
+/// overlapped: a robot that is slightly off its line would touch it.
+const LEEWAY: f64 = 0.002;
 
 impl Walls {
     /// Whether a disc of `radius` that moves from `start` to `end` fits at `end`, and moves away
-    /// from every blocked square that it covers on the way.
+    /// from every blocked square that it covers or grazes on the way.
     ///
     /// The distance to a square is convex along a line. So if it grows at the start, it never falls.
     pub(crate) fn is_way_out(&self, start: Point, end: Point, radius: f64) -> bool {
@@ -18,7 +21,7 @@ impl Walls {
         }
         let (blocked, scale) = (self.blocked(), self.squares_per_metre);
         let (start, end) = (start * scale, end * scale);
-        let radius = (radius - PLANNER_TOLERANCE) * scale;
+        let radius = (radius + LEEWAY) * scale;
         let sweep = Sweep::new(start, end, radius);
         let direction = (end - start).normalize();
         let moves_away = |x: f64, y: f64| {

@@ -256,3 +256,22 @@ fn the_mask_is_blamed_only_for_what_it_alone_blocks() {
         assert_eq!((robot.status, robot.message.contains("keep-out mask")), (status, is_mask));
     }
 }
+
+#[test]
+fn a_way_out_does_not_graze_another_pixel_that_a_real_robot_would_touch() {
+    // The start overlaps the pixel behind it, and the straight line just misses the one ahead.
+    let (behind, ahead) = (Point::new(0.775, 1.025), Point::new(1.075, 1.225));
+    let with_pixels = |pixels: &[Point]| {
+        let is_blocked = |x, y| pixels.iter().any(|pixel| (pixel - Point::new(x, y)).norm() < 0.01);
+        painted((3.0, 2.0), 0.05, Frame::default(), is_blocked)
+    };
+    let (map, only_ahead) = (with_pixels(&[behind, ahead]), with_pixels(&[ahead]));
+    for gap in [1e-5, 1e-4, 1e-3] {
+        let (start, goal) = (Point::new(0.99, 1.0 - gap), Point::new(2.5, 1.0 - gap));
+        let plan = plan_with(&map, &trip(0.2, start, goal), &policy(0.05, profile(0.0, 0, 0.02)));
+        assert!(plan.solved(), "{}", plan.robots[0].message);
+        let places = (0..400).map(|i| plan.robots[0].trajectory.at(f64::from(i) * 0.005).position);
+        let least = places.map(|place| clearance(&only_ahead, place)).fold(f64::INFINITY, f64::min);
+        assert!(least > 0.2015, "{least}");
+    }
+}
