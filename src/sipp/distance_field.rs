@@ -27,7 +27,6 @@ pub struct DistanceField {
     first_priority: f32,
     /// `None` allows cardinal steps only.
     weight: Option<f32>,
-    links: Vec<u32>,
 }
 
 impl DistanceField {
@@ -110,22 +109,16 @@ impl DistanceField {
 
     /// Passes the `value` of `vertex` on along the steps to and from landmarks.
     fn relax_links(&mut self, roadmap: &Roadmap, vertex: u32, value: f32) {
-        let mut links = std::mem::take(&mut self.links);
-        roadmap.links(vertex, &mut links);
-        let size = roadmap.grid().cell_size();
-        let mut here = None;
-        for next in links.drain(..) {
-            if self.values.len() <= next as usize {
-                self.values.resize(next as usize + 1, 0.0);
+        let (size, weight) = (roadmap.grid().cell_size(), self.weight.unwrap_or(1.0));
+        for link in roadmap.links(vertex) {
+            if self.values.len() <= link.to as usize {
+                self.values.resize(link.to as usize + 1, 0.0);
             }
-            if !self.is_settled(next) {
-                let here = *here.get_or_insert_with(|| roadmap.position(vertex));
-                let there = roadmap.position(next);
-                let step = self.weight.unwrap_or(1.0) * ((there - here).norm() / size) as f32;
-                self.lower(next, in_cells(there, size), value + step);
+            let (known, value) = (self.values[link.to as usize], value + weight * link.length);
+            if known == 0.0 || value < known {
+                self.lower(link.to, in_cells(roadmap.position(link.to), size), value);
             }
         }
-        self.links = links;
     }
 
     /// Passes the `value` of `node` on to its four neighbours.

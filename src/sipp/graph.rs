@@ -106,7 +106,7 @@ impl Graph {
             found.extend(self.roadmap.neighbours(vertex, directions));
         }
         if moves == Moves::AnyAngle {
-            self.roadmap.links(vertex, found);
+            found.extend(self.roadmap.links(vertex).iter().map(|link| link.to));
         }
         if self.goal.links.contains(&vertex) {
             found.push(self.goal.vertex);

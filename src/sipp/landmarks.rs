@@ -11,6 +11,10 @@ use crate::map::{AxisPoint, CellGrid, medial_axis};
 use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::{
+    AtomicU32,
+    Ordering::{Acquire, Release},
+};
 
 /// This many radii from the walls, the cells see all the floor and have room for two lanes.
 const WIDEST: f64 = 3.5;
@@ -34,8 +38,15 @@ pub struct Landmark {
     pub position: Point,
     /// The cell that lists it: the one that it lies in, or the nearest of its tile.
     pub cell: Cell,
-    /// The vertices that it has steps to.
-    pub links: OnceLock<Box<[u32]>>,
+    pub links: OnceLock<Box<[Link]>>,
+}
+
+/// A step to or from a landmark.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub to: u32,
+    /// In cells.
+    pub length: f32,
 }
 
 /// The landmarks of one radius on one grid. Their numbers depend on which tile was asked for first,
@@ -48,6 +59,10 @@ pub struct Landmarks {
     tiles_per_row: u32,
     tiles: Vec<OnceLock<Tile>>,
     all: boxcar::Vec<Landmark>,
+    /// For each node, one more than the index of its list in `lists`; 0 until that is known.
+    list_of: Vec<AtomicU32>,
+    /// The links of nodes. All nodes without any share the first list.
+    lists: boxcar::Vec<Box<[Link]>>,
 }
 
 /// The landmarks of a square of cells. A tile without any is empty.
@@ -65,7 +80,30 @@ impl Landmarks {
         let side = cells.clamp(TILE_CELLS.0, TILE_CELLS.1) as u32;
         let [columns, rows] = [grid.width(), grid.height()].map(|n| (n as u32).div_ceil(side));
         let tiles = (0..columns * rows).map(|_| OnceLock::new()).collect();
-        Self { radius, side, tiles_per_row: columns, tiles, all: boxcar::Vec::new() }
+        let list_of = bytemuck::zeroed_vec(grid.width() * grid.height());
+        let lists = boxcar::Vec::from_iter([Box::default()]);
+        Self {
+            radius,
+            side,
+            tiles_per_row: columns,
+            tiles,
+            all: boxcar::Vec::new(),
+            list_of,
+            lists,
+        }
+    }
+
+    /// The links of `node`, which `find` gives the first time.
+    #[inline]
+    pub fn links_of_node(&self, node: u32, find: impl FnOnce() -> Box<[Link]>) -> &[Link] {
+        let entry = &self.list_of[node as usize];
+        let index = entry.load(Acquire).checked_sub(1).unwrap_or_else(|| {
+            let links = find();
+            let index = if links.is_empty() { 0 } else { self.lists.push(links) as u32 };
+            entry.store(index + 1, Release);
+            index
+        });
+        if index == 0 { &[] } else { &self.lists[index as usize] }
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! The places where a disc of one radius can stand, and the steps between them.
 
-use super::landmarks::{Cell, Landmark, Landmarks};
+use super::landmarks::{Cell, Landmark, Landmarks, Link};
 use crate::geometry::{PLANNER_TOLERANCE, Point};
 use crate::map::CellGrid;
 use std::sync::Arc;
@@ -11,9 +11,6 @@ const STEPS: [(i32, i32); 8] =
     [(1, 0), (0, 1), (-1, 0), (0, -1), (1, 1), (-1, 1), (-1, -1), (1, -1)];
 /// Set in a cell's entry once its steps have been tested.
 const KNOWN: u16 = 1 << 8;
-/// Set once the landmarks around a cell have been looked for, and if there are any.
-const SURVEYED: u16 = 1 << 9;
-const NEAR_LANDMARKS: u16 = 1 << 10;
 /// Vertices closer than this, in metres, have no step between them.
 const SHORTEST_STEP: f64 = 1e-6;
 
@@ -113,29 +110,25 @@ impl Roadmap {
         self.landmarks_near((cell.x, cell.y), range, found);
     }
 
-    /// Appends the vertices that `vertex` has a step to, where one of the two is a landmark.
+    /// The steps from `vertex` that begin or end at a landmark.
     #[inline]
-    pub fn links(&self, vertex: u32, found: &mut Vec<u32>) {
-        if let Some(landmark) = self.landmark(vertex) {
-            found.extend(self.links_of(landmark));
-        } else if self.landmarks.is_some() {
-            let entry = &self.steps[vertex as usize];
-            if entry.load(Relaxed) & (SURVEYED | NEAR_LANDMARKS) == SURVEYED {
-                return;
-            }
-            let known = found.len();
-            self.landmarks_near(self.cell(vertex), 1, found);
-            let mut kept = known;
-            for index in known..found.len() {
-                let landmark = self.landmark(found[index]);
-                if landmark.is_some_and(|landmark| self.links_of(landmark).contains(&vertex)) {
-                    found[kept] = found[index];
-                    kept += 1;
-                }
-            }
-            found.truncate(kept);
-            entry.fetch_or(SURVEYED | if kept > known { NEAR_LANDMARKS } else { 0 }, Relaxed);
+    pub fn links(&self, vertex: u32) -> &[Link] {
+        match (self.landmark(vertex), &self.landmarks) {
+            (Some(landmark), _) => self.links_of(vertex, landmark),
+            (None, Some(all)) => all.links_of_node(vertex, || self.links_to_landmarks(vertex)),
+            (None, None) => &[],
         }
+    }
+
+    #[cold]
+    fn links_to_landmarks(&self, node: u32) -> Box<[Link]> {
+        let mut near = Vec::new();
+        self.landmarks_near(self.cell(node), 1, &mut near);
+        let link_to = |to: u32| {
+            let back = self.links(to).iter().find(|link| link.to == node)?;
+            Some(Link { to, ..*back })
+        };
+        near.into_iter().filter_map(link_to).collect()
     }
 
     #[inline]
@@ -158,17 +151,26 @@ impl Roadmap {
 
     /// A landmark has a step to each vertex in its own and the neighbouring cells that it can see.
     #[inline]
-    fn links_of<'a>(&self, landmark: &'a Landmark) -> &'a [u32] {
+    fn links_of<'a>(&self, vertex: u32, landmark: &'a Landmark) -> &'a [Link] {
         landmark.links.get_or_init(|| {
-            let (column, row) = landmark.cell;
-            let mut links: Vec<_> = self.nodes_around(self.grid.centre(column, row), 1).collect();
-            self.landmarks_near(landmark.cell, 1, &mut links);
-            links.retain(|&vertex| {
-                let there = self.position(vertex);
-                (there - landmark.position).norm() >= SHORTEST_STEP
-                    && self.grid.pixels().is_clear(landmark.position, there, self.radius)
-            });
-            links.into()
+            let ((column, row), here) = (landmark.cell, landmark.position);
+            let mut near = Vec::with_capacity(64);
+            near.extend(self.nodes_around(self.grid.centre(column, row), 1));
+            self.landmarks_near(landmark.cell, 1, &mut near);
+            let link_to = |to: u32| {
+                let there = self.position(to);
+                let metres = (there - here).norm();
+                // A line is clear in both directions or in neither, so it is swept only once.
+                let is_clear = match self.landmark(to).and_then(|other| other.links.get()) {
+                    Some(theirs) => theirs.iter().any(|link| link.to == vertex),
+                    None => {
+                        metres >= SHORTEST_STEP
+                            && self.grid.pixels().is_clear(here, there, self.radius)
+                    }
+                };
+                is_clear.then(|| Link { to, length: (metres / self.grid.cell_size()) as f32 })
+            };
+            near.into_iter().filter_map(link_to).collect()
         })
     }
 
@@ -205,7 +207,7 @@ impl Roadmap {
                 }
             }
         }
-        self.steps[node as usize].fetch_or(KNOWN | u16::from(open), Relaxed);
+        self.steps[node as usize].store(KNOWN | u16::from(open), Relaxed);
         open
     }
 }
