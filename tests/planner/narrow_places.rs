@@ -59,6 +59,17 @@ fn two_robots_swap_at_a_junction() {
 }
 
 #[test]
+fn four_robots_reverse_their_order_at_a_junction_with_no_place_to_stand_aside() {
+    for mut random in cases(6) {
+        let half = 1.25 * RADIUS;
+        let place = Placement::random(&mut random, 13.0, 0.05);
+        let map = place.map(&[[-5.0, -half, 4.0, half], [-half, 0.0, half, 4.0]]);
+        let errands = [swap((-4.5, 0.0), (-1.5, 0.0)), swap((-3.5, 0.0), (-2.5, 0.0))].concat();
+        solve(&map, &place.fleet(RADIUS, &errands), &unhurried());
+    }
+}
+
+#[test]
 fn up_to_eight_robots_reverse_their_order_in_a_dead_end() {
     for (mut random, count) in cases(6).zip([3, 4, 5, 6, 8, 8].into_iter().cycle()) {
         let half = RADIUS * random.choice([1.25, 1.55]).unwrap();

@@ -6,7 +6,9 @@
 //! that order, each as early as it can, so they overlap in time again.
 
 mod joint_search;
+mod shunting;
 mod sidings;
+mod yard;
 
 use super::improve;
 use super::schedule::{Protection, Schedule};
@@ -137,11 +139,14 @@ fn plan_group<'a>(
     let by_sidings = |worker: &mut Worker| {
         sidings::solve(worker, &fixed.table, group).and_then(|trips| timed(worker, trips))
     };
+    let by_shunting = |worker: &mut Worker| {
+        shunting::solve(worker, &fixed.table, group).and_then(|trips| timed(worker, trips))
+    };
     // The joint search gives cheaper plans, but its time grows steeply with the group.
     match group.len() {
         _ if most_cost.is_finite() => jointly(worker),
         2 => jointly(worker).or_else(|| by_sidings(worker)),
-        _ => by_sidings(worker).or_else(|| jointly(worker)),
+        _ => by_sidings(worker).or_else(|| jointly(worker)).or_else(|| by_shunting(worker)),
     }
 }
 

@@ -1,0 +1,133 @@
+//! The floor around a group, as a small graph on which one member drives while the others stand.
+
+use super::Trip;
+use crate::fleet::worker::Worker;
+use crate::geometry::{PLANNER_TOLERANCE, Point, distance_to_segment};
+use crate::sipp::{Agent, Deadline, Graph, Reservations, Traffic};
+use std::collections::{HashMap, VecDeque};
+
+const MOST_VERTICES: usize = 10_000;
+
+/// The floor around a group. Its first places are the members' starts, then their goals, and the
+/// rest follow by their distance from those.
+pub struct Yard {
+    pub positions: Vec<Point>,
+    pub steps: Vec<Vec<usize>>,
+    /// The planning diameter of the largest member, in metres.
+    pub widest: f64,
+}
+
+impl Yard {
+    /// The first trips that `solve` finds for `group` in yards of `vertices_each` for each member.
+    /// What stays in `fixed` is left out of the floor.
+    pub fn solve_in(
+        worker: &Worker,
+        fixed: &Reservations,
+        group: &[usize],
+        vertices_each: &[usize],
+        solve: impl Fn(&Self, &[Agent]) -> Option<Vec<Trip>>,
+    ) -> Option<Vec<Trip>> {
+        let problem = worker.problem;
+        let agents: Vec<Agent> = group.iter().map(|&robot| problem.agents[robot]).collect();
+        let radius = |robot: usize| problem.agents[robot].disc.radius;
+        let largest = group.iter().copied().max_by(|&a, &b| radius(a).total_cmp(&radius(b)))?;
+        let roadmap = worker.new_course(largest, &problem.agents[largest]).ok()?.graph.roadmap;
+        let graph_of = |agent| Graph::new(agent, roadmap.clone(), problem.options.moves);
+        let graphs: Vec<Graph> = agents.iter().map(graph_of).collect();
+        let traffic = problem.traffic(fixed, &problem.agents[largest]);
+        for each in vertices_each {
+            let most = MOST_VERTICES.min(each * group.len());
+            let yard = Self::around(&graphs, &traffic, most, &worker.deadline)?;
+            let trips = solve(&yard, &agents);
+            if trips.is_some() || yard.positions.len() < most {
+                return trips;
+            }
+        }
+        None
+    }
+
+    fn around(
+        graphs: &[Graph],
+        traffic: &Traffic,
+        most: usize,
+        deadline: &Deadline,
+    ) -> Option<Self> {
+        let ends = || graphs.iter().map(|g| &g.start).chain(graphs.iter().map(|g| &g.goal));
+        let positions: Vec<Point> = ends().map(|end| end.position).collect();
+        let widest = graphs.iter().map(|g| 2.0 * g.agent.disc.radius).fold(0.0, f64::max);
+        let mut yard = Self { steps: vec![Vec::new(); positions.len()], positions, widest };
+        let graph = &graphs[0];
+        let mut unvisited: VecDeque<Vec<u32>> =
+            ends().map(|end| graph.nodes_of(end).into()).collect();
+        let mut index_of = HashMap::new();
+        for here in 0.. {
+            let Some(beside) = unvisited.pop_front() else { break };
+            if deadline.has_passed() {
+                return None;
+            }
+            for vertex in beside.into_iter().filter(|&vertex| !graph.is_joined_end(vertex)) {
+                let position = graph.roadmap.position(vertex);
+                if (yard.positions.len() >= most && !index_of.contains_key(&vertex))
+                    || traffic.clear_for_good(yard.positions[here], position).is_infinite()
+                {
+                    continue;
+                }
+                let there = *index_of.entry(vertex).or_insert_with(|| {
+                    let mut beside = Vec::new();
+                    graph.neighbours(vertex, graph.moves, &mut beside);
+                    unvisited.push_back(beside);
+                    yard.positions.push(position);
+                    yard.steps.push(Vec::new());
+                    yard.positions.len() - 1
+                });
+                if !yard.steps[here].contains(&there) {
+                    yard.steps[here].push(there);
+                    yard.steps[there].push(here);
+                }
+            }
+        }
+        Some(yard)
+    }
+
+    /// The places that can be reached from `start`, by the fewest steps first, keeping the given
+    /// metres from each of the places in `standing`.
+    pub fn reachable(
+        &self,
+        start: usize,
+        standing: &[(usize, f64)],
+    ) -> impl Iterator<Item = usize> {
+        let mut is_seen = vec![false; self.positions.len()];
+        is_seen[start] = true;
+        let mut queue = VecDeque::from([start]);
+        std::iter::from_fn(move || {
+            let here = queue.pop_front()?;
+            for &next in &self.steps[here] {
+                // Robots that start inside each other's margins may part.
+                let passes = |&(other, apart): &(usize, f64)| {
+                    let now = || (self.positions[other] - self.positions[start]).norm();
+                    let apart = if here == start { apart.min(now()) } else { apart };
+                    self.passes(here, next, other, apart)
+                };
+                if !is_seen[next] && standing.iter().all(passes) {
+                    is_seen[next] = true;
+                    queue.push_back(next);
+                }
+            }
+            Some(here)
+        })
+    }
+
+    /// Whether the step from `a` to `b` stays `apart` metres from `place`.
+    pub fn passes(&self, a: usize, b: usize, place: usize, apart: f64) -> bool {
+        let [a, b, place] = [a, b, place].map(|index| self.positions[index]);
+        distance_to_segment(place, a, b) >= apart - PLANNER_TOLERANCE / 2.0
+    }
+}
+
+/// The `places` of all of `agents` but `member`, each with the metres that `member` must keep from it.
+pub fn standing(agents: &[Agent], places: &[usize], member: usize) -> Vec<(usize, f64)> {
+    let others = (0..agents.len()).filter(|&other| other != member);
+    others
+        .map(|other| (places[other], agents[member].disc.radius + agents[other].disc.radius))
+        .collect()
+}
