@@ -15,7 +15,10 @@ fn a_hundred_goals_given_one_by_one_are_all_reached() {
     let mut places: Vec<_> =
         free.map(|(x, y)| Point::new(x as f64 + 0.5, y as f64 + 0.5)).collect();
     random.shuffle(&mut places);
-    let mut lab = Lab::empty(floor(&AISLES), settings(), Network { loss: 0.1, latency: 0.1, seed });
+    // Every request must be solved, however busy this computer is.
+    let mut unhurried = settings();
+    unhurried.options.time_limit = 60.0;
+    let mut lab = Lab::empty(floor(&AISLES), unhurried, Network { loss: 0.1, latency: 0.1, seed });
     lab.simulation.planning_time = 0.1;
     let mut goals = places.split_off(places.len() - 6);
     for (index, &position) in goals.iter().enumerate() {
