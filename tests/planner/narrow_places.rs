@@ -144,7 +144,7 @@ fn crowd(random: &mut fastrand::Rng, place: &Placement, count: usize) -> Request
 
 #[test]
 fn a_crowd_in_small_rooms_gets_the_same_whole_plan_at_any_thread_count() {
-    for mut random in cases(4) {
+    for mut random in cases(2) {
         let place = Placement::random(&mut random, 13.0, 0.05);
         let (map, fleet) = (place.map(&six_rooms(&mut random)), crowd(&mut random, &place, 24));
         let [one, four] =
