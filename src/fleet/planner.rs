@@ -110,7 +110,7 @@ impl Planner {
         let mut problem = Problem::new(&self.grids, request, policy)?;
         problem.bystanders = bystanders;
         let unmasked = self.unmasked.as_ref();
-        Screen { unmasked, advice_ends: after(0.2), deadline: after(0.8) }.run(&mut problem);
+        Screen { unmasked, advice_ends: after(0.2), deadline: after(0.3) }.run(&mut problem);
         let solution = solve::solve(&problem, begun, interrupt);
         let mut plan = report::plan(&problem, &solution);
         if let Some(unmasked) = unmasked {

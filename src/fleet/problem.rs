@@ -50,6 +50,8 @@ pub struct Problem<'a> {
     /// Whether robots may leave the cell centres. If not, the model is the paper's.
     pub has_landmarks: bool,
     pub threads: usize,
+    /// For each robot, whether time ran out in the search for a place within its goal tolerance.
+    pub gave_up_on_goal: Vec<bool>,
     refusals: Vec<OnceLock<Refusal>>,
     /// For each robot, the coarsest level that it may use.
     levels: Vec<AtomicUsize>,
@@ -81,6 +83,7 @@ impl<'a> Problem<'a> {
             cell_size,
             has_landmarks: !keeps_to_cells(grids, request, options),
             threads: if options.threads == 0 { *CORES.get_or_init(cores) } else { options.threads },
+            gave_up_on_goal: vec![false; request.tasks.len()],
             refusals: tasks().map(|_| OnceLock::new()).collect(),
             levels: tasks().map(|_| AtomicUsize::new(0)).collect(),
         })
@@ -121,8 +124,16 @@ impl<'a> Problem<'a> {
         self.refusals[robot].get()
     }
 
-    /// Rules a robot out. The first reason stands.
-    pub fn refuse(&self, robot: usize, status: Status, message: String) {
+    /// Rules a robot out. The first reason stands. A fault of the goal counts as a lack of time if
+    /// the search for another place gave up.
+    pub fn refuse(&self, robot: usize, mut status: Status, mut message: String) {
+        use Status::{GoalConflict, GoalOccupied, GoalOutsideMap, NoRoute};
+        if self.gave_up_on_goal[robot]
+            && matches!(status, NoRoute | GoalOccupied | GoalOutsideMap | GoalConflict)
+        {
+            status = Status::TimedOut;
+            message += "; time ran out before another place was found";
+        }
         self.refusals[robot].get_or_init(|| Refusal { status, message });
     }
 

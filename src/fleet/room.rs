@@ -2,13 +2,13 @@
 
 use super::nearest::nearest_place;
 use super::problem::Problem;
-use crate::geometry::{PLANNER_TOLERANCE, Point, TOLERANCE, Vector};
-use crate::sipp::{Agent, Deadline, Failure, Weight};
+use crate::geometry::{PLANNER_TOLERANCE, Point, TOLERANCE, Vector, distance_to_segment};
+use crate::sipp::{Agent, Deadline, Failure, Reservations, SearchLimits, States, Weight, search};
 
 /// A refusal looks this many radii far for a valid place to name.
 const RADII_SEARCHED: f64 = 20.0;
-/// The most walled-off places that are tried and passed over in search of one with a route.
-const MOST_POCKETS: usize = 8;
+/// In haste, at most this many places that cannot be reached are tried and passed over.
+const POCKETS_IN_HASTE: usize = 8;
 
 /// A disc that stays somewhere for good: its centre and its planning radius.
 pub type Parked = (Point, f64);
@@ -18,6 +18,13 @@ pub struct Room<'a> {
     pub problem: &'a Problem<'a>,
     pub radius: f64,
     pub parked: &'a [Parked],
+}
+
+/// The result of a search for a goal.
+pub struct Choice {
+    pub goal: Option<Point>,
+    /// Time ran out, so there may be a better one.
+    pub gave_up: bool,
 }
 
 impl Room<'_> {
@@ -53,35 +60,63 @@ impl Room<'_> {
         }
     }
 
-    /// The valid place nearest to `wanted`, within `reach` metres, to which `robot` has a route.
-    /// If it has a route to none of them, the nearest all the same.
+    /// The valid place nearest to `wanted`, within `reach` metres, that `robot` can reach past the
+    /// walls and past those in `table`. Failing that, the nearest to which the walls leave a route,
+    /// and then the nearest of all. After `haste` only a few places are tried.
     pub fn goal_for(
         &self,
         robot: usize,
-        wanted: Point,
-        reach: f64,
-        deadline: &Deadline,
-    ) -> Option<Point> {
-        let (agent, walls) = (&self.problem.agents[robot], self.problem.grids.pixels());
+        (wanted, reach): (Point, f64),
+        table: Option<&Reservations>,
+        [haste, deadline]: [&Deadline; 2],
+    ) -> Choice {
+        let (problem, agent) = (self.problem, &self.problem.agents[robot]);
         let room = Room { parked: &self.parked_near(wanted, reach), ..*self };
-        let mut pockets: Vec<Point> = Vec::new();
-        while pockets.len() < MOST_POCKETS {
-            // What can be seen from a place with no route has none either.
+        let (mut pockets, mut behind_others) = (Vec::new(), None);
+        let gave_up = loop {
+            if pockets.len() >= POCKETS_IN_HASTE && haste.has_passed() {
+                break true;
+            }
+            // What can be seen from a place that cannot be reached cannot be reached either.
             let is_in_pocket = |place, slack: f64| {
-                let sees =
-                    |&pocket: &Point| walls.is_clear(pocket, place, self.radius - slack.max(0.0));
-                slack < self.radius / 4.0 && pockets.iter().any(sees)
+                slack < self.radius / 4.0
+                    && pockets.iter().any(|&pocket| room.sees(pocket, place, slack.max(0.0)))
             };
             let is_candidate =
                 |place, slack| room.fits(place, slack) && !is_in_pocket(place, slack);
-            let Some(goal) = nearest_place(wanted, reach, deadline, is_candidate) else { break };
+            let Some(goal) = nearest_place(wanted, reach, deadline, is_candidate) else {
+                break deadline.has_passed();
+            };
             let goal = if (goal - agent.start).norm() < TOLERANCE { agent.start } else { goal };
-            if has_route(self.problem, robot, &Agent { goal, ..*agent }, deadline) != Some(false) {
-                return Some(goal);
+            let agent = Agent { goal, ..*agent };
+            let course = problem.course(robot, &agent, Weight::Fast, Default::default(), deadline);
+            let arrival = course.and_then(|mut course| {
+                let Some(table) = table else { return Ok(()) };
+                let (traffic, mut states) = (problem.traffic(table, &agent), States::default());
+                let found =
+                    search(&mut course, &traffic, SearchLimits::NONE, &mut states, deadline);
+                found.map(drop).inspect_err(|_| behind_others = behind_others.or(Some(goal)))
+            });
+            match arrival {
+                Ok(()) => return Choice { goal: Some(goal), gave_up: false },
+                // The trouble is at the start, so no other goal would do better.
+                Err(Failure::Trapped) => break false,
+                Err(Failure::TimedOut) => {
+                    return Choice { goal: behind_others.or(Some(goal)), gave_up: true };
+                }
+                Err(Failure::NoRoute | Failure::Blocked) => pockets.push(goal),
             }
-            pockets.push(goal);
-        }
-        pockets.first().copied()
+        };
+        Choice { goal: behind_others.or(pockets.first().copied()), gave_up }
+    }
+
+    /// Whether the disc can move straight from `a` to `b` when its radius is `slack` metres less.
+    fn sees(&self, a: Point, b: Point, slack: f64) -> bool {
+        let radius = self.radius - slack;
+        let is_apart = |&(centre, theirs): &Parked| {
+            distance_to_segment(centre, a, b) >= radius + theirs - PLANNER_TOLERANCE
+        };
+        self.parked.iter().all(is_apart) && self.problem.grids.pixels().is_clear(a, b, radius)
     }
 
     fn parked_near(&self, place: Point, reach: f64) -> Vec<Parked> {

@@ -6,7 +6,7 @@ use super::problem::{LEAST_ROOM, Problem};
 use super::room::{Parked, Room, show};
 use crate::geometry::{Interval, Motion, PLANNER_TOLERANCE, Point, Vector};
 use crate::model::Status;
-use crate::sipp::{Agent, Deadline};
+use crate::sipp::{Agent, Deadline, Reservations};
 use std::cmp::Reverse;
 use std::f64::consts::TAU;
 
@@ -20,7 +20,8 @@ const NUDGE: f64 = 0.02;
 pub struct Screen<'a> {
     /// The map without its keep-out mask, if it has one.
     pub unmasked: Option<&'a Grids>,
-    /// After this, refusals no longer name the nearest valid place.
+    /// After this, refusals no longer name the nearest valid place, and no robot may look long
+    /// for a goal, so that the others have time left.
     pub advice_ends: Deadline,
     /// After this, goals are no longer moved.
     pub deadline: Deadline,
@@ -32,7 +33,7 @@ impl Screen<'_> {
     pub fn run(&self, problem: &mut Problem) {
         for robot in problem.robots() {
             self.check_start(problem, robot);
-            if problem.refusal(robot).is_none() && !self.move_goal(problem, robot, &[]) {
+            if problem.refusal(robot).is_none() && !self.move_goal(problem, robot, &[], None) {
                 self.check_goal(problem, robot);
             }
         }
@@ -106,32 +107,38 @@ impl Screen<'_> {
     fn refuse_goal(&self, room: &Room, robot: usize, status: Status, message: String) {
         let problem = room.problem;
         let advice = room.advice(wanted_goal(problem, robot), &self.advice_ends);
-        let (status, tolerance) = match problem.profile(robot).goal_tolerance {
-            0.0 => (status, String::new()),
-            _ if self.deadline.has_passed() => {
-                (Status::TimedOut, "; time ran out before another place was found".to_owned())
-            }
-            most => (status, format!(" (goal_tolerance is {most})")),
+        let tolerance = match problem.profile(robot).goal_tolerance {
+            0.0 => String::new(),
+            most => format!(" (goal_tolerance is {most})"),
         };
         problem.refuse(robot, status, message + &advice + &tolerance);
     }
 
     /// Sends `robot` to the nearest valid place within its tolerance, which may be the goal itself.
     /// False if it has no tolerance, or there is no such place.
-    fn move_goal(&self, problem: &mut Problem, robot: usize, parked: &[Parked]) -> bool {
+    fn move_goal(
+        &self,
+        problem: &mut Problem,
+        robot: usize,
+        parked: &[Parked],
+        table: Option<&Reservations>,
+    ) -> bool {
         let (agent, tolerance) = (problem.agents[robot], problem.profile(robot).goal_tolerance);
         let stays = agent.goal == agent.start && agent.room_at_start >= agent.disc.body;
-        if tolerance == 0.0 || stays || self.deadline.has_passed() {
+        if tolerance == 0.0 || stays {
             return false;
         }
         let room = Room { problem, radius: agent.disc.radius, parked };
         let wanted = wanted_goal(problem, robot);
         let nudge = (agent.start - wanted).cap_magnitude(NUDGE * agent.disc.radius);
-        let on_own_side =
-            || room.goal_for(robot, wanted + nudge, tolerance - nudge.norm(), &self.deadline);
-        let goal = (!parked.is_empty() && tolerance > nudge.norm()).then(on_own_side).flatten();
-        let goal = goal.or_else(|| room.goal_for(robot, wanted, tolerance, &self.deadline));
-        goal.inspect(|&goal| problem.agents[robot].goal = goal).is_some()
+        let deadlines = [&self.advice_ends, &self.deadline];
+        let near = |place, reach| room.goal_for(robot, (place, reach), table, deadlines);
+        let on_own_side = (!parked.is_empty() && tolerance > nudge.norm())
+            .then(|| near(wanted + nudge, tolerance - nudge.norm()))
+            .filter(|choice| choice.goal.is_some());
+        let choice = on_own_side.unwrap_or_else(|| near(wanted, tolerance));
+        problem.gave_up_on_goal[robot] = choice.gave_up;
+        choice.goal.inspect(|&goal| problem.agents[robot].goal = goal).is_some()
     }
 
     /// Of two robots that want one place, the one that is already there keeps it. After it come the
@@ -158,7 +165,7 @@ impl Screen<'_> {
             let agent = problem.agents[robot];
             if leaves(problem, robot)
                 && let Some(other) = problem.traffic(&table, &agent).parked_at(agent.goal)
-                && !self.move_goal(problem, robot, &parked)
+                && !self.move_goal(problem, robot, &parked, Some(&table))
             {
                 let rest = table.segments_of(other).last().map(|&id| table.segment(id));
                 let overlap = rest.map_or(0.0, |rest| {

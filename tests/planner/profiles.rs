@@ -124,6 +124,48 @@ fn a_goal_in_or_behind_a_wall_moves_to_the_side_that_can_be_reached() {
 }
 
 #[test]
+fn a_taken_goal_in_a_dead_end_moves_to_the_open_side() {
+    // The aisle opens to the east, and is too narrow for passing.
+    let is_blocked = |x: f64, y: f64| {
+        (2.0..7.0).contains(&x) && (2.0..4.0).contains(&y) && (x < 2.5 || (y - 3.0).abs() > 0.4)
+    };
+    let map = painted((10.0, 6.0), 0.05, Frame::default(), is_blocked);
+    for start in [(1.0, 3.0), (9.0, 3.0), (4.0, 5.0)] {
+        // With two in the aisle, the place behind them is much the nearer one.
+        for (taken, tolerance) in [(&[5.0][..], 1.0), (&[5.0, 5.6], 1.5)] {
+            let mut fleet = request([task("a", 0.22, start, (5.0, 3.0))]);
+            let stays = |&x: &f64| obstacle(&format!("at {x}"), 0.22, &[(0.0, x, 3.0)]);
+            fleet.obstacles = taken.iter().map(stays).collect();
+            let plan = plan_with(&map, &fleet, &policy(0.1, profile(tolerance, 0, 0.0)));
+            assert!(plan.solved(), "from {start:?}: {}", plan.robots[0].message);
+            let end = plan.robots[0].trajectory.last().position;
+            assert!((end.x - taken[taken.len() - 1] - 0.54).abs() < 0.01, "{end}");
+        }
+    }
+}
+
+#[test]
+fn a_goal_in_a_closed_room_with_posts_moves_out_and_no_route_is_said_only_if_true() {
+    let is_blocked =
+        |x: f64, y: f64| (5.0..5.2).contains(&x) || x > 5.0 && x % 1.2 < 0.1 && y % 1.2 < 0.1;
+    let map = painted((12.0, 10.0), 0.05, Frame::default(), is_blocked);
+    let fleet = request([task("a", 0.22, (1.0, 1.0), (6.6, 5.4))]);
+    let with = |tolerance| plan_with(&map, &fleet, &policy(0.1, profile(tolerance, 0, 0.0)));
+    let plan = with(2.5);
+    let end = plan.robots[0].trajectory.last().position;
+    assert!(plan.solved() && (end - Point::new(4.68, 5.4)).norm() < 1e-3, "{end}");
+    assert_eq!(statuses(&with(1.8)), [NoRoute]);
+
+    // Wherever the time limit cuts the search short, the reason is the lack of time.
+    let mut hurried = policy(0.1, profile(2.5, 0, 0.0));
+    for time_limit in [1e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1] {
+        hurried.options.time_limit = time_limit;
+        let robot = plan_with(&map, &fleet, &hurried).robots.remove(0);
+        assert!(matches!(robot.status, Planned | TimedOut), "{}", robot.message);
+    }
+}
+
+#[test]
 fn robots_with_one_goal_gather_round_it_and_the_highest_priority_gets_it() {
     let (map, goal) = (open_floor(8.0, 8.0), Point::new(4.0, 4.0));
     let starts = [(1.0, 1.0), (7.0, 1.0), (7.0, 7.0), (1.0, 7.0)];

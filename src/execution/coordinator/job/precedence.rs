@@ -47,7 +47,7 @@ impl Job {
         let met = self.obstacles_met(unhindered);
         let robots = self
             .with(robots, |robot| yields(robot) && met.contains(&self.entries[robot].robot.name));
-        let plan = self.plan(&self.request_round_patches(&robots), SHARES.0, spent)?;
+        let plan = self.plan_round_patches(&robots, spent)?;
         Ok(gains(&plan).then_some(Attempt { robots, plan }))
     }
 

@@ -3,7 +3,7 @@
 use super::{Attempt, Job, Purpose};
 use crate::fleet::{Bystanders, PlanError};
 use crate::geometry::{TOLERANCE, distance_to_segment};
-use crate::model::{Options, Plan, Request, Status};
+use crate::model::{Options, Plan, Policy, Profile, Request, Status};
 
 /// The share of the time limit that an attempt gets if wider ones may follow, and at least.
 pub(super) const SHARES: (f64, f64) = (0.3, 0.02);
@@ -35,7 +35,15 @@ impl Job {
             },
         }?;
         if self.purpose == Purpose::Request {
-            attempt = self.ahead_of_lower_priorities(&attempt, &mut spent)?.unwrap_or(attempt);
+            match self.ahead_of_lower_priorities(&attempt, &mut spent) {
+                Ok(sooner) => attempt = sooner.unwrap_or(attempt),
+                Err(error) => {
+                    attempt
+                        .plan
+                        .notes
+                        .push(format!("lower priorities were not replanned: {error}"));
+                }
+            }
         }
         attempt.plan.planning_time = spent.0;
         Ok(attempt)
@@ -47,7 +55,7 @@ impl Job {
         if self.patches(&self.robots).next().is_none() {
             return Ok(None);
         }
-        let plan = self.plan(&self.request_round_patches(&self.robots), SHARES.0, spent)?;
+        let plan = self.plan_round_patches(&self.robots, spent)?;
         Ok(plan.solved().then(|| Attempt { robots: self.robots.clone(), plan }))
     }
 
@@ -55,7 +63,7 @@ impl Job {
     fn detour(&self, spent: &mut Spent) -> Result<Attempt, PlanError> {
         let mut robots = self.robots.clone();
         while !robots.is_empty() && !self.interrupt.is_stopped() {
-            let plan = self.plan(&self.request_round_patches(&robots), SHARES.0, spent)?;
+            let plan = self.plan_round_patches(&robots, spent)?;
             if plan.solved() {
                 return Ok(Attempt { robots, plan });
             }
@@ -136,13 +144,44 @@ impl Job {
         }
     }
 
+    /// Plans `robots` as if the patches of the others stayed for good. They may not, so no goal is
+    /// moved for one: a robot that could end on a patch is planned without its goal tolerance.
+    pub(super) fn plan_round_patches(
+        &self,
+        robots: &[usize],
+        spent: &mut Spent,
+    ) -> Result<Plan, PlanError> {
+        let (request, mut policy) = (self.request_round_patches(robots), self.policy.clone());
+        for task in &request.tasks {
+            let profile = policy.profiles.of(&task.robot.name);
+            let reach = profile.goal_tolerance + task.robot.radius + policy.options.safety_margin;
+            let is_near_patch = self.patches(robots).any(|(entry, patch)| {
+                (patch.centre - task.goal.position).norm()
+                    < reach + patch.radius.max(entry.robot.radius)
+            });
+            if is_near_patch {
+                policy.profiles.set(&task.robot.name, Profile { goal_tolerance: 0.0, ..profile });
+            }
+        }
+        self.plan_under(policy, &request, SHARES.0, spent)
+    }
+
     pub(super) fn plan(
         &self,
         request: &Request,
         share: f64,
         spent: &mut Spent,
     ) -> Result<Plan, PlanError> {
-        let mut policy = self.policy.clone();
+        self.plan_under(self.policy.clone(), request, share, spent)
+    }
+
+    fn plan_under(
+        &self,
+        mut policy: Policy,
+        request: &Request,
+        share: f64,
+        spent: &mut Spent,
+    ) -> Result<Plan, PlanError> {
         let Options { time_limit, improve, .. } = &mut policy.options;
         *time_limit =
             (*time_limit - spent.0).clamp(SHARES.1 * *time_limit, share * *time_limit).max(1e-6);
