@@ -49,6 +49,8 @@ impl CheckUp {
         let has_started = self.found.is_some_and(|found| found.elapsed() > START_UP);
         let Some(margin) = margin.or(has_started.then_some(USUAL_MARGIN)) else { return };
         match &*server.controller.borrow() {
+            // It declares the parameters of its plugins only when it is configured.
+            Some(values) if faults.is_empty() && !has_started && !values.has_plugins() => return,
             Some(values) => {
                 let costmap = server.costmap.borrow().clone().unwrap_or_default();
                 let needs = Needs { nav2, follower: &self.follower, margin: margin.max(0.02) };

@@ -41,6 +41,10 @@ impl Values {
         self.texts(kind).first().filter(|_| wanted.is_empty()).map_or(wanted, String::as_str)
     }
 
+    pub fn has_plugins(&self) -> bool {
+        self.0.keys().any(|name| name.ends_with(".plugin"))
+    }
+
     /// The speed that `controller` is set to, under the names of RPP, MPPI, DWB and Graceful.
     pub fn top_speed(&self, controller: &str) -> Option<f64> {
         ["desired_linear_vel", "max_linear_vel", "vx_max", "max_vel_x", "v_linear_max"]
