@@ -129,11 +129,15 @@ def test_a_held_robot_is_not_at_rest_until_its_goal_has_ended(ros, server_is):
     fleet.go()
     fleet.until(lambda: fleet.position("a")[0] > 2, "a to be under way")
     servers["a"].is_slow_to_cancel, servers["a"].time_allowance = True, math.inf
+    reports.clear()
+    # A robot that stood before the pause could have a frozen localizer, and would never be at rest.
+    log = fleet.processes["a"].log
+    before = len(log())
+    fleet.client.command("pause")
+    ros.wait_for(lambda: "the robot is paused" in log()[before:], "the pause to reach a")
     if server_is == "gone":
         servers["a"].crash()
-    reports.clear()
     fleet.slow("a", 0)
-    fleet.client.command("pause")
     fleet.until_logged("a", "has not confirmed the cancel")
     fleet.until_still("a")
     fleet.assert_stays("a")
