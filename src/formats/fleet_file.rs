@@ -204,6 +204,7 @@ fn read_profile<'a>(
         goal_tolerance: number("goal_tolerance", base.goal_tolerance)?,
         priority: given("priority").map_or(Ok(base.priority), Node::integer)?,
         max_start_overlap: number("max_start_overlap", base.max_start_overlap)?,
+        ..base
     })
 }
 

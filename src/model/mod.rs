@@ -14,7 +14,7 @@ pub use interrupt::Interrupt;
 pub use options::{CollisionTest, Moves, Options, Order};
 pub use plan::{Plan, RobotPlan, Status};
 pub use policy::Policy;
-pub use profile::{Profile, Profiles};
+pub use profile::{Drive, Profile, Profiles};
 pub use request::{MovingObstacle, Place, Request, Robot, Task};
 pub use site::Site;
 pub use trajectory::{Trajectory, TrajectoryError, Waypoint};

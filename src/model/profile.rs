@@ -14,6 +14,25 @@ pub struct Profile {
     /// Metres by which it may overlap a wall at its start. It then drives out, and only ever gains
     /// clearance on the way.
     pub max_start_overlap: f64,
+    /// Metres per second squared, for braking too. With it, the plan rounds the robot's corners.
+    pub max_acceleration: Option<f64>,
+    /// Radians per second squared.
+    pub max_turn_acceleration: Option<f64>,
+    /// How its wheels let it move.
+    pub drive: Drive,
+    /// Metres per second at which a differential drive may be planned to go backwards.
+    pub max_reverse_speed: Option<f64>,
+}
+
+/// How a robot's wheels let it move.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Drive {
+    /// Along its heading only.
+    #[default]
+    Differential,
+    /// In any direction, whatever its heading, as mecanum and omni wheels allow.
+    Omni,
 }
 
 /// The profiles of robots by name, and one for all the others. Clones are cheap.
