@@ -2,7 +2,7 @@
 
 use super::console;
 use crate::formats::{self, FormatError, MapFile};
-use crate::map::{BlockingRule, OccupancyMap};
+use crate::map::{BlockingRule, OccupancyMap, SpeedScale, SpeedZones};
 use crate::model::Site;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -32,27 +32,77 @@ pub(super) struct BlockingArgs {
     unknown_is_free: bool,
 }
 
-/// A map that is ready to plan on.
-pub(super) struct LoadedMap {
-    pub map: Arc<OccupancyMap>,
-    /// Whether pictures of it have the first row at the top.
-    pub y_down: bool,
+/// Speed zones, and what their mask's values mean.
+#[derive(clap::Args)]
+pub(super) struct SpeedArgs {
+    /// A mask of Nav2's speed filter; the limit on a pixel is base + multiplier * value
+    #[arg(long, value_name = "MASK.yaml")]
+    pub speed_mask: Option<PathBuf>,
+    /// The speed mask's base
+    #[arg(long, value_name = "X", default_value_t = SpeedScale::default().base)]
+    #[arg(requires = "speed_mask", allow_negative_numbers = true, value_parser = finite)]
+    speed_base: f64,
+    /// The speed mask's multiplier
+    #[arg(long, value_name = "X", default_value_t = SpeedScale::default().multiplier)]
+    #[arg(requires = "speed_mask", allow_negative_numbers = true, value_parser = finite)]
+    speed_multiplier: f64,
+    /// The speed mask's limits are in m/s, and not in percent of each robot's max_speed
+    #[arg(long, requires_all = ["speed_base", "speed_multiplier"])]
+    speed_absolute: bool,
+}
+
+fn finite(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or("give a finite number")
+}
+
+impl SpeedArgs {
+    /// Prints the mask's warnings, and gives `site` its zones.
+    pub fn apply(&self, site: Site) -> Result<Site, FormatError> {
+        let Some(path) = &self.speed_mask else { return Ok(site) };
+        let (base, multiplier) = (self.speed_base, self.speed_multiplier);
+        let scale = SpeedScale { base, multiplier, is_absolute: self.speed_absolute };
+        let mask = formats::read_speed_mask(path)?;
+        let zones = SpeedZones::new(&mask.grid, scale).map_err(|e| FormatError::new(path, e))?;
+        console::warn(&mask.all_warnings());
+        for warning in formats::speed_mask_warnings(&mask.grid, scale, site.map()) {
+            console::warn(&[FormatError::new(path, warning).to_string()]);
+        }
+        Ok(site.with_speed_zones(&zones))
+    }
+}
+
+/// A map with its masks.
+#[derive(clap::Args)]
+pub(super) struct SiteArgs {
+    #[command(flatten)]
+    map: MapArgs,
+    #[command(flatten)]
+    speed: SpeedArgs,
+}
+
+impl SiteArgs {
+    /// Reads the files and prints their warnings. The flag says whether pictures of the map have
+    /// its first row at the top.
+    pub fn load(&self) -> Result<(Site, bool), FormatError> {
+        let file = formats::read_map(&self.map.map)?;
+        Ok((self.speed.apply(self.map.blocking.site(&file)?)?, file.y_down))
+    }
+
+    /// The files that it reads.
+    pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.map.map].into_iter().chain(&self.map.blocking.keepout).chain(&self.speed.speed_mask)
+    }
 }
 
 impl MapArgs {
     /// Reads the map and prints its warnings.
-    pub fn load(&self) -> Result<LoadedMap, FormatError> {
-        self.blocking.apply(formats::read_map(&self.map)?)
+    pub fn load(&self) -> Result<Arc<OccupancyMap>, FormatError> {
+        Ok(self.blocking.site(&formats::read_map(&self.map)?)?.map().clone())
     }
 }
 
 impl BlockingArgs {
     /// Prints the file's warnings, and makes each of its pixels free or blocked.
-    pub fn apply(&self, file: MapFile) -> Result<LoadedMap, FormatError> {
-        Ok(LoadedMap { map: self.site(&file)?.map().clone(), y_down: file.y_down })
-    }
-
-    /// As [`apply`](Self::apply), but keeps the map apart from its mask.
     pub fn site(&self, file: &MapFile) -> Result<Site, FormatError> {
         console::warn(&file.all_warnings());
         let &Self { occupied_threshold, unknown_is_free, .. } = self;

@@ -1,7 +1,7 @@
 //! `aa-sipp plan`.
 
 use super::console::{say, tell, warn};
-use super::files::{BlockingArgs, check_output};
+use super::files::{BlockingArgs, SpeedArgs, check_output};
 use super::pinned::Pinned;
 use super::{Outcome, Verdict, memory, plan_table};
 use crate::fleet::{PlanError, Planner};
@@ -39,6 +39,8 @@ pub(super) struct Args {
     output: Option<PathBuf>,
     #[command(flatten)]
     blocking: BlockingArgs,
+    #[command(flatten)]
+    speed: SpeedArgs,
     #[command(flatten, next_help_heading = "Planning")]
     options: OptionArgs,
     #[command(flatten, next_help_heading = "Robots")]
@@ -165,13 +167,14 @@ fn plan(args: &Args) -> Outcome {
     let is_stdout = |path: &&Path| [Path::new("-"), Path::new("/dev/stdout")].contains(path);
     let output = args.output.as_deref();
     if let Some(file) = output.filter(|path| !is_stdout(path)) {
-        let inputs = [&args.map, &args.fleet, &args.scen, &args.blocking.keepout];
+        let inputs =
+            [&args.map, &args.fleet, &args.scen, &args.blocking.keepout, &args.speed.speed_mask];
         check_output(file, inputs.into_iter().flatten().chain(&args.xml))?;
     }
     let Input { map, mut request, options, is_pinned } = read_input(args, &mut policy.profiles)?;
     policy.options = args.options.over(options);
     args.profiles.set_priorities(&request, &mut policy.profiles)?;
-    let planner = Planner::for_site(&args.blocking.site(&map)?);
+    let planner = Planner::for_site(&args.speed.apply(args.blocking.site(&map)?)?);
     drop(map);
 
     let pinned = Pinned::take_from(&mut request, &is_pinned, policy.options.safety_margin);

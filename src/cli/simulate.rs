@@ -1,14 +1,14 @@
 //! `aa-sipp simulate`.
 
 use super::console::{say, warn};
-use super::files::{MapArgs, check_output};
+use super::files::{SiteArgs, check_output};
 use super::imperfections::ImperfectionArgs;
 use super::table::{aligned, printable, shown_gap};
 use super::{Outcome, Verdict};
 use crate::execution::{Conditions, Rehearsal, rehearse};
 use crate::formats::{read_plan_with, write_plan_with};
 use crate::model::{Plan, Profiles, RobotPlan, Status};
-use crate::verify::{least_clearance, verify_with};
+use crate::verify::{least_clearance, verify_on, verify_with};
 use std::path::PathBuf;
 
 /// Larger fleets get no table, and no more robots than this are listed as stuck.
@@ -17,7 +17,7 @@ const MOST_ROWS: usize = 20;
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
-    map: MapArgs,
+    site: SiteArgs,
     /// The plan to drive
     #[arg(long, value_name = "PLAN.json")]
     plan: PathBuf,
@@ -37,12 +37,12 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Outcome {
     let imperfections = args.faults.imperfections()?;
     if let Some(output) = &args.output {
-        let inputs = [&args.map.map, &args.plan].into_iter().chain(&args.map.blocking.keepout);
-        check_output(output, inputs)?;
+        check_output(output, args.site.inputs().chain([&args.plan]))?;
     }
     let profiles = &mut Profiles::default();
-    let (plan, map) = (read_plan_with(&args.plan, profiles)?, args.map.load()?.map);
-    if let Err(violations) = verify_with(&map, &plan, profiles) {
+    let (plan, (site, _)) = (read_plan_with(&args.plan, profiles)?, args.site.load()?);
+    let map = site.map();
+    if let Err(violations) = verify_on(&site, &plan, profiles) {
         say(format!("the plan is unsafe on this map, and was not driven: {violations}"));
         return Ok(Verdict::Failure);
     }
@@ -54,7 +54,8 @@ pub(super) fn run(args: &Args) -> Outcome {
         grants: !args.no_grants,
         ..Conditions::default()
     };
-    let Rehearsal { trace, halts } = rehearse(&map, &plan, profiles, conditions, imperfections)?;
+    let Rehearsal { trace, halts } = rehearse(map, &plan, profiles, conditions, imperfections)?;
+    let profiles = &profiles.for_traces();
     if let Some(output) = &args.output {
         write_plan_with(output, &trace, profiles)?;
     }
@@ -63,8 +64,8 @@ pub(super) fn run(args: &Args) -> Outcome {
     if imperfections.is_some() {
         say(format!("halts for a stray, a jump or a pose that did not follow: {}", halts.len()));
     }
-    let clearance = least_clearance(&map, &trace);
-    let contact = verify_with(&map, &trace, profiles);
+    let clearance = least_clearance(map, &trace);
+    let contact = verify_with(map, &trace, profiles);
     for approach in clearance.robots.iter().chain(&clearance.walls) {
         let other = approach.other.as_ref().map_or("a wall".to_owned(), |name| format!("{name:?}"));
         let gap = shown_gap(approach.gap);

@@ -1,12 +1,12 @@
 //! `aa-sipp verify`.
 
 use super::console::say;
-use super::files::MapArgs;
+use super::files::SiteArgs;
 use super::table::shown_gap;
 use super::{Outcome, Verdict};
 use crate::formats::read_plan_with;
 use crate::model::{Profiles, Status};
-use crate::verify::{Approach, least_clearance, verify_with};
+use crate::verify::{Approach, least_clearance, verify_on};
 use std::path::PathBuf;
 
 const MOST_LISTED: usize = 20;
@@ -14,7 +14,7 @@ const MOST_LISTED: usize = 20;
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
-    map: MapArgs,
+    site: SiteArgs,
     /// The plan or the trace
     #[arg(long, value_name = "PLAN.json")]
     plan: PathBuf,
@@ -22,8 +22,8 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Outcome {
     let profiles = &mut Profiles::default();
-    let (plan, map) = (read_plan_with(&args.plan, profiles)?, args.map.load()?.map);
-    if let Err(violations) = verify_with(&map, &plan, profiles) {
+    let (plan, (site, _)) = (read_plan_with(&args.plan, profiles)?, args.site.load()?);
+    if let Err(violations) = verify_on(&site, &plan, profiles) {
         let violations = violations.as_slice();
         violations
             .iter()
@@ -42,7 +42,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     for entry in unplanned.iter().take(MOST_LISTED) {
         say(format!("unplanned: robot {:?}: {}", entry.robot.name, entry.status.name()));
     }
-    let clearance = least_clearance(&map, &plan);
+    let clearance = least_clearance(site.map(), &plan);
     for Approach { gap, t, robot, other } in clearance.robots.iter().chain(&clearance.walls) {
         let other = other.as_ref().map_or("a wall".to_owned(), |name| format!("{name:?}"));
         say(format!("closest: {:.3} m from {robot:?} to {other} at t = {t:.2} s", shown_gap(*gap)));

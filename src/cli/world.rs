@@ -19,7 +19,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
-    let (map, fleet) = (args.map.load()?.map, read_fleet(&args.fleet)?);
+    let (map, fleet) = (args.map.load()?, read_fleet(&args.fleet)?);
     console::warn(&fleet.warnings);
     let world = World::new(&map, &fleet.request()?).map_err(|error| match error {
         WorldError::TooManyWalls => FormatError::new(&args.map.map, error),

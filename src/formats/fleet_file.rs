@@ -1,8 +1,8 @@
 //! The fleet file: robots with their starts and goals, and moving obstacles.
 
-use super::FormatError;
 use super::text::Source;
 use super::yaml::{self, Document, Fields, Node};
+use super::{FormatError, spelling};
 use crate::model::{
     MAX_ROBOTS, MovingObstacle, Place, Profile, Profiles, Request, Robot, Task, Trajectory,
     TrajectoryError, Waypoint,
@@ -13,7 +13,15 @@ use std::path::{Path, PathBuf};
 
 const FORMAT: f64 = 1.0;
 const BUILD_KEYS: [&str; 3] = ["radius", "max_speed", "max_turn_rate"];
-const PROFILE_KEYS: [&str; 3] = ["goal_tolerance", "priority", "max_start_overlap"];
+const PROFILE_KEYS: [&str; 7] = [
+    "max_acceleration",
+    "max_turn_acceleration",
+    "drive",
+    "max_reverse_speed",
+    "goal_tolerance",
+    "priority",
+    "max_start_overlap",
+];
 
 /// A fleet file, with its defaults applied and every given value checked.
 #[derive(Clone, Debug, PartialEq)]
@@ -123,7 +131,7 @@ fn read(
         return Err(format.invalid(format!("must be {FORMAT}; a later one needs a later release")));
     }
     let file = root.fields(&["robots", "defaults", "obstacles", "format"])?;
-    let shared_keys = [BUILD_KEYS, PROFILE_KEYS].concat();
+    let shared_keys = [&BUILD_KEYS[..], &PROFILE_KEYS].concat();
     let robot_keys = [&["name", "start", "goal"], &shared_keys[..], &["pinned"]].concat();
     let defaults = file.get("defaults").map(|node| node.fields(&shared_keys)).transpose()?;
 
@@ -200,11 +208,16 @@ fn read_profile<'a>(
     base: Profile,
 ) -> Result<Profile, FormatError> {
     let number = |key, base| given(key).map_or(Ok(base), Node::number);
+    let limit = |key, base| given(key).map_or(Ok(base), |node| node.number().map(Some));
+    let drive = |node: &Node| spelling::drive(&node.text()?).map_err(|must| node.invalid(must));
     Ok(Profile {
         goal_tolerance: number("goal_tolerance", base.goal_tolerance)?,
         priority: given("priority").map_or(Ok(base.priority), Node::integer)?,
         max_start_overlap: number("max_start_overlap", base.max_start_overlap)?,
-        ..base
+        max_acceleration: limit("max_acceleration", base.max_acceleration)?,
+        max_turn_acceleration: limit("max_turn_acceleration", base.max_turn_acceleration)?,
+        drive: given("drive").map_or(Ok(base.drive), drive)?,
+        max_reverse_speed: limit("max_reverse_speed", base.max_reverse_speed)?,
     })
 }
 

@@ -11,6 +11,7 @@ const KEYS: [&str; 7] =
 const MODES: [&str; 3] = ["trinary", "scale", "raw"];
 /// The grey that map savers write for unknown space.
 const UNKNOWN_GREY: u8 = 205;
+const GREY_WARNING: &str = "pixels of unknown grey (205) into free space";
 const UNKNOWN: i8 = -1;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -72,6 +73,11 @@ impl Shading {
     }
 }
 
+/// Whether `warning` is about the grey of unknown space, which only a map has.
+pub(super) fn is_about_unknown_grey(warning: &str) -> bool {
+    warning.contains(GREY_WARNING)
+}
+
 pub(super) fn parse(source: Source) -> Result<MapFile, FormatError> {
     let path = source.path.clone();
     let document = Document::parse(source)?;
@@ -100,8 +106,8 @@ pub(super) fn parse(source: Source) -> Result<MapFile, FormatError> {
     })?;
     if grey_pixels > 0 && occupancy[usize::from(UNKNOWN_GREY)] == 0 {
         let message = format!(
-            "free_thresh {} turns {grey_pixels} pixels of unknown grey (205) into free space; set \
-             it to 0.196 to keep robots out of them",
+            "free_thresh {} turns {grey_pixels} {GREY_WARNING}; set it to 0.196 to keep robots out \
+             of them",
             shading.free
         );
         warnings.push(fields.error_at("free_thresh", message).to_string());

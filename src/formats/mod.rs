@@ -10,6 +10,7 @@ mod output;
 mod picture;
 mod plan_file;
 mod ros_name;
+mod speed_mask;
 mod spelling;
 mod svg;
 mod text;
@@ -32,6 +33,8 @@ pub use plan_file::{
     print_plan, print_plan_with, read_plan, read_plan_with, write_plan, write_plan_with,
 };
 pub use ros_name::ros_name;
+pub use speed_mask::read_speed_mask;
+pub(crate) use speed_mask::speed_mask_warnings;
 pub use svg::{Curve, Plot, print_svg, write_plot, write_svg};
 #[cfg(feature = "ros")]
 pub(crate) use text::read_text;

@@ -1,5 +1,8 @@
 //! Telling users what they probably meant.
 
+use crate::model::Drive;
+use clap::ValueEnum;
+
 /// Longer words are not compared: no valid one is that long, and comparing costs time.
 const LONGEST_WORD: usize = 64;
 
@@ -68,4 +71,12 @@ pub(super) fn flag(text: &str) -> Result<bool, String> {
         "false" | "no" | "n" | "off" | "0" => Ok(false),
         _ => Err(format!("must be true or false, not {text:?}")),
     }
+}
+
+/// A kind of drive in any letter case, or what is wrong with `text`.
+pub(super) fn drive(text: &str) -> Result<Drive, String> {
+    Drive::from_str(text.trim(), true).map_err(|_| {
+        let names: Vec<_> = Drive::value_variants().iter().map(|drive| drive.name()).collect();
+        format!("must be {}, not {text:?}", names.join(" or "))
+    })
 }

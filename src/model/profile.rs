@@ -25,7 +25,7 @@ pub struct Profile {
 }
 
 /// How a robot's wheels let it move.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Drive {
     /// Along its heading only.
@@ -33,6 +33,16 @@ pub enum Drive {
     Differential,
     /// In any direction, whatever its heading, as mecanum and omni wheels allow.
     Omni,
+}
+
+impl Drive {
+    /// The name used in files and parameters.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Differential => "differential",
+            Self::Omni => "omni",
+        }
+    }
 }
 
 /// The profiles of robots by name, and one for all the others. Clones are cheap.
@@ -51,6 +61,19 @@ impl Profiles {
     /// The profile of the robot called `name`.
     pub fn of(&self, name: &str) -> Profile {
         self.named.get(name).copied().unwrap_or(self.default)
+    }
+
+    /// These profiles without the limits that only a plan's own samples keep exactly. Recorded
+    /// motion is noisy, and a retimed timetable has no ramps.
+    pub(crate) fn for_traces(&self) -> Self {
+        let eased = |profile: &Profile| Profile {
+            max_acceleration: None,
+            max_turn_acceleration: None,
+            max_reverse_speed: None,
+            ..*profile
+        };
+        let named = self.named.iter().map(|(name, profile)| (name.clone(), eased(profile)));
+        Self { default: eased(&self.default), named: Arc::new(named.collect()) }
     }
 
     /// Gives the robot called `name` this profile.

@@ -135,7 +135,10 @@ impl Profile {
     pub(crate) fn validate(&self, robot: Option<&str>) -> Result<(), InvalidInput> {
         let subject = Subject(if robot.is_some() { "robot" } else { "options" }, robot);
         subject.within("goal_tolerance", self.goal_tolerance, MARGIN)?;
-        subject.within("max_start_overlap", self.max_start_overlap, MARGIN)
+        subject.within("max_start_overlap", self.max_start_overlap, MARGIN)?;
+        subject.within("max_acceleration", self.max_acceleration, RATE)?;
+        subject.within("max_turn_acceleration", self.max_turn_acceleration, RATE)?;
+        subject.within("max_reverse_speed", self.max_reverse_speed, RATE)
     }
 }
 

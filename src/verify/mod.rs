@@ -3,10 +3,12 @@
 //! Nothing here is shared with the planner's collision tests, so that one mistake cannot hide in
 //! both.
 
+mod acceleration;
 mod clearance;
 mod limits;
 mod mover;
 mod neighbours;
+mod speed_zones;
 mod violation;
 mod walls;
 mod way_out;
@@ -15,8 +17,8 @@ pub use clearance::{Approach, Clearance, least_clearance};
 pub use violation::{Violation, Violations};
 
 use crate::geometry::TOLERANCE;
-use crate::map::OccupancyMap;
-use crate::model::{Plan, Profiles};
+use crate::map::{OccupancyMap, SpeedZones};
+use crate::model::{Plan, Profiles, Site};
 use mover::Mover;
 use std::collections::HashSet;
 use std::ops::ControlFlow;
@@ -36,9 +38,26 @@ pub fn verify(map: &OccupancyMap, plan: &Plan) -> Result<(), Violations> {
 
 /// As [`verify`], for robots that have these `profiles`.
 ///
+/// A robot must keep to its accelerations, from rest to rest. Its waypoints count as samples of a
+/// smooth motion, at most 0.25 s apart wherever its speed or its turn rate changes.
+///
 /// A robot may start in a wall by its `max_start_overlap`. It must then be clear before it has
 /// driven its own diameter, and never lose clearance until it is.
 pub fn verify_with(map: &OccupancyMap, plan: &Plan, profiles: &Profiles) -> Result<(), Violations> {
+    check(map, None, plan, profiles)
+}
+
+/// As [`verify_with`], under all the rules of `site`: robots must also keep to its speed zones.
+pub fn verify_on(site: &Site, plan: &Plan, profiles: &Profiles) -> Result<(), Violations> {
+    check(site.map(), site.speed_zones(), plan, profiles)
+}
+
+fn check(
+    map: &OccupancyMap,
+    zones: Option<&SpeedZones>,
+    plan: &Plan,
+    profiles: &Profiles,
+) -> Result<(), Violations> {
     let invalid = (plan.robots.iter().map(|entry| entry.robot.validate()))
         .chain(plan.obstacles.iter().map(|obstacle| obstacle.validate()))
         .chain([profiles.validate()]);
@@ -47,10 +66,15 @@ pub fn verify_with(map: &OccupancyMap, plan: &Plan, profiles: &Profiles) -> Resu
     let movers = Mover::all(plan);
     let mut found = Vec::new();
     for (entry, mover) in plan.robots.iter().zip(&movers) {
-        found.extend(limits::first_excess(entry));
+        let profile = profiles.of(mover.name);
+        found.extend(
+            limits::first_excess(entry, &profile)
+                .or_else(|| acceleration::first_excess(entry, &profile))
+                .or_else(|| speed_zones::first_excess(entry, zones?)),
+        );
         let least_gap =
             |waypoints| walls::least_gap(map, &Mover { waypoints, ..*mover }, -TOLERANCE);
-        let beginning = way_out::beginning(map, mover, profiles.of(mover.name).max_start_overlap);
+        let beginning = way_out::beginning(map, mover, profile.max_start_overlap);
         let overlap = match &beginning {
             Beginning::Ordinary => least_gap(mover.waypoints),
             Beginning::DrivesOut(rest) => least_gap(rest),

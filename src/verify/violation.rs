@@ -102,6 +102,77 @@ pub enum Violation {
         /// Radians between its heading and its line of travel.
         angle: f64,
     },
+    /// A robot starts, stops or changes its velocity more abruptly than it can.
+    #[error(
+        "robot {robot:?} changes its velocity too abruptly at t = {t:.3} s for its \
+         max_acceleration of {limit}"
+    )]
+    Acceleration {
+        /// The robot.
+        robot: String,
+        /// The time of the waypoint at which it does.
+        t: f64,
+        /// Its `max_acceleration`.
+        limit: f64,
+    },
+    /// A robot that needs time to stop takes a corner without stopping.
+    #[error(
+        "robot {robot:?} takes a corner of {angle:.3} rad at t = {t:.3} s without stopping, which \
+         its max_acceleration does not allow"
+    )]
+    Corner {
+        /// The robot.
+        robot: String,
+        /// When it is at the corner.
+        t: f64,
+        /// Radians between the two lines of travel.
+        angle: f64,
+    },
+    /// A robot changes its turn rate more abruptly than it can.
+    #[error(
+        "robot {robot:?} changes its turn rate too abruptly at t = {t:.3} s for its \
+         max_turn_acceleration of {limit}"
+    )]
+    TurnAcceleration {
+        /// The robot.
+        robot: String,
+        /// The time of the waypoint at which it does.
+        t: f64,
+        /// Its `max_turn_acceleration`.
+        limit: f64,
+    },
+    /// A robot reverses faster than it may.
+    #[error(
+        "robot {robot:?} reverses at {speed:.6} m/s from t = {t:.3} s, above its \
+         max_reverse_speed of {limit}"
+    )]
+    ReverseSpeed {
+        /// The robot.
+        robot: String,
+        /// When the move begins.
+        t: f64,
+        /// Metres per second.
+        speed: f64,
+        /// Its `max_reverse_speed`.
+        limit: f64,
+    },
+    /// A robot drives faster than a speed zone allows.
+    #[error(
+        "robot {robot:?} drives at {speed:.6} m/s at t = {t:.3} s, at ({:.3}, {:.3}), where the \
+         speed mask allows {limit:.6}", position.x, position.y
+    )]
+    SpeedZone {
+        /// The robot.
+        robot: String,
+        /// An instant at which it does.
+        t: f64,
+        /// Where the robot's centre is then.
+        position: Point,
+        /// Metres per second.
+        speed: f64,
+        /// Metres per second that it may drive there.
+        limit: f64,
+    },
     /// A robot that may start in a wall loses clearance on its way out, or slides along the wall.
     #[error("robot {robot:?} starts in a wall, and at t = {t:.3} s is not driving out of it")]
     Scrape {
@@ -128,6 +199,11 @@ impl Violation {
             | Self::Teleport { robot, .. }
             | Self::Speed { robot, .. }
             | Self::TurnRate { robot, .. }
+            | Self::Acceleration { robot, .. }
+            | Self::Corner { robot, .. }
+            | Self::TurnAcceleration { robot, .. }
+            | Self::ReverseSpeed { robot, .. }
+            | Self::SpeedZone { robot, .. }
             | Self::Sideways { robot, .. } => vec![robot],
         }
     }

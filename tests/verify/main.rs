@@ -1,7 +1,9 @@
 //! The verifier catches what is unsafe and passes what is safe.
 
+mod acceleration;
 mod cases;
 mod sampling;
+mod speed_zones;
 mod way_out;
 
 use aa_sipp_fleet::model::{Plan, Robot, RobotPlan, Status, Trajectory, Waypoint};

@@ -1,8 +1,9 @@
 //! The keys of a plan file, and their meaning in the model.
 
+use crate::formats::spelling;
 use crate::model::{
-    MAX_ROBOTS, MovingObstacle, Options, Plan, Profiles, Robot, RobotPlan, Status, Trajectory,
-    Waypoint,
+    Drive, MAX_ROBOTS, MovingObstacle, Options, Plan, Profile, Profiles, Robot, RobotPlan, Status,
+    Trajectory, Waypoint,
 };
 use serde::de::{self, Deserializer, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize};
@@ -54,6 +55,14 @@ struct RobotRecord {
     #[serde(skip_serializing_if = "Option::is_none")]
     max_turn_rate: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    max_acceleration: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_turn_acceleration: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    drive: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_reverse_speed: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     max_start_overlap: Option<f64>,
     waypoints: Vec<WaypointRecord>,
 }
@@ -85,15 +94,19 @@ pub(super) fn to_record(plan: &Plan, profiles: &Profiles) -> PlanRecord {
             |w: &Waypoint| WaypointRecord { t: w.t, x: w.position.x, y: w.position.y, yaw: w.yaw };
         trajectory.waypoints().iter().map(record).collect()
     };
-    let robots = plan.robots.iter().map(|entry| RobotRecord {
+    let robots = plan.robots.iter().map(|entry| (entry, profiles.of(&entry.robot.name)));
+    let robots = robots.map(|(entry, profile)| RobotRecord {
         name: entry.robot.name.clone(),
         status: entry.status,
         message: Some(entry.message.clone()).filter(|message| !message.is_empty()),
         radius: entry.robot.radius,
         max_speed: entry.robot.max_speed,
         max_turn_rate: entry.robot.max_turn_rate,
-        max_start_overlap: Some(profiles.of(&entry.robot.name).max_start_overlap)
-            .filter(|&metres| metres > 0.0),
+        max_acceleration: profile.max_acceleration,
+        max_turn_acceleration: profile.max_turn_acceleration,
+        drive: (profile.drive != Drive::default()).then(|| profile.drive.name().to_owned()),
+        max_reverse_speed: profile.max_reverse_speed,
+        max_start_overlap: Some(profile.max_start_overlap).filter(|&metres| metres > 0.0),
         waypoints: waypoints(&entry.trajectory),
     });
     let obstacles = plan.obstacles.iter().map(|obstacle| ObstacleRecord {
@@ -139,8 +152,16 @@ pub(super) fn from_record(
             return Err(format!("robot {name:?}: name is used twice").into());
         }
         let trajectory = trajectory("robot", &name, entry.waypoints)?;
-        let mut profile = profiles.of(&name);
-        profile.max_start_overlap = entry.max_start_overlap.unwrap_or(profile.max_start_overlap);
+        let base = profiles.of(&name);
+        let drive = entry.drive.as_deref().map_or(Ok(base.drive), spelling::drive);
+        let profile = Profile {
+            max_acceleration: entry.max_acceleration.or(base.max_acceleration),
+            max_turn_acceleration: entry.max_turn_acceleration.or(base.max_turn_acceleration),
+            drive: drive.map_err(|must| format!("robot {name:?}: drive {must}"))?,
+            max_reverse_speed: entry.max_reverse_speed.or(base.max_reverse_speed),
+            max_start_overlap: entry.max_start_overlap.unwrap_or(base.max_start_overlap),
+            ..base
+        };
         profile.validate(Some(&name))?;
         profiles.set(&name, profile);
         let robot = Robot { name, radius, max_speed, max_turn_rate };

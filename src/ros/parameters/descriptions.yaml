@@ -8,6 +8,10 @@ planner:
   robot_radius: The radius of a robot that gives none, in metres.
   max_speed: The top speed of a robot that gives none, in m/s.
   max_turn_rate: The turn rate of a robot that gives none, in rad/s. With 0, turning takes no time.
+  max_acceleration: In m/s², unless the roster says. With it, plans have ramps and curves. With none, starts take no time.
+  max_turn_acceleration: In rad/s², unless the roster says. With none, a turn reaches its rate at once.
+  drive: Either differential or omni, unless the roster says.
+  max_reverse_speed: In m/s, unless the roster says. With none, no robot is planned to reverse.
   goal_tolerance: Metres from a goal within which the nearest valid place will do, unless the roster says.
   max_start_overlap: Metres by which a robot may overlap a wall and still drive out, unless the roster says.
   safety_margin: Metres added to every radius. It must be above 0 when followers drive.

@@ -52,6 +52,20 @@ impl Parameters {
         if value > 0.0 { Ok(value) } else { Err(self.refuse(name, "above zero")) }
     }
 
+    /// A number above zero, or the text `none`, which is the default.
+    pub(super) fn limit(&mut self, name: &str) -> Result<Option<f64>> {
+        const NONE: &str = "none";
+        match self.given.get(name) {
+            None => {}
+            Some(Value::String(text)) if text.eq_ignore_ascii_case(NONE) => {}
+            Some(_) => {
+                let limit = self.positive(name, 0.0).map(Some);
+                return limit.map_err(|_| self.refuse(name, "a finite number above zero, or none"));
+            }
+        }
+        self.text(name, NONE).map(|_| None)
+    }
+
     /// A whole number that is not negative.
     pub fn integer(&mut self, name: &str, default: u64) -> Result<u64> {
         let value = match self.given.get(name) {

@@ -4,7 +4,7 @@ use super::condition::WaitLimits;
 use super::roster::Roster;
 use crate::execution::Settings;
 use crate::map::BlockingRule;
-use crate::model::{Options, Policy, Profile, Profiles, Robot};
+use crate::model::{Drive, Options, Policy, Profile, Profiles, Robot};
 use crate::ros::protocol::unless_zero;
 use crate::ros::{Error, Parameters, Result};
 
@@ -66,6 +66,10 @@ fn read_policy(parameters: &mut Parameters, robot_radius: f64) -> Result<Policy>
     policy.profiles = Profiles::new(Profile {
         goal_tolerance: parameters.number("goal_tolerance", 0.0)?,
         max_start_overlap: parameters.number("max_start_overlap", 0.0)?,
+        max_acceleration: read_acceleration(parameters, "max_acceleration")?,
+        max_turn_acceleration: read_acceleration(parameters, "max_turn_acceleration")?,
+        drive: parameters.choice("drive", Drive::default())?,
+        max_reverse_speed: parameters.limit("max_reverse_speed")?,
         ..Profile::default()
     });
     policy.preferred_clearance = parameters.number("preferred_clearance", 0.0)?;
@@ -73,6 +77,13 @@ fn read_policy(parameters: &mut Parameters, robot_radius: f64) -> Result<Policy>
         Error::Input(format!("the parameter {} {}", invalid.field, invalid.problem))
     })?;
     Ok(policy)
+}
+
+/// Under `/**` the planner shares these with the followers, which take any value above zero. To plan
+/// for less than a robot can do is safe.
+fn read_acceleration(parameters: &mut Parameters, name: &str) -> Result<Option<f64>> {
+    const HIGHEST: f64 = 1e3;
+    Ok(parameters.limit(name)?.map(|limit| limit.min(HIGHEST)))
 }
 
 fn read_options(parameters: &mut Parameters, robot_radius: f64) -> Result<Options> {

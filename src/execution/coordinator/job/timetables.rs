@@ -78,7 +78,8 @@ impl Job {
 
     /// Those `suspects` that make `plan` unsafe, or all if it is unsafe without naming one.
     fn culprits(&self, plan: &Plan, suspects: &HashSet<String>) -> Option<HashSet<String>> {
-        let violations = verify_with(self.planner.map(), plan, &self.policy.profiles).err()?;
+        let profiles = self.policy.profiles.for_traces();
+        let violations = verify_with(self.planner.map(), plan, &profiles).err()?;
         let named = violations.as_slice().iter().flat_map(Violation::robots);
         let culprits: HashSet<String> =
             named.filter_map(|name| suspects.get(name)).cloned().collect();
