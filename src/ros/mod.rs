@@ -3,6 +3,7 @@
 mod arguments;
 mod console;
 pub mod convert;
+mod dead_ports;
 mod error;
 pub mod files;
 mod logging;

@@ -3,7 +3,7 @@
 use super::arguments::Arguments;
 use super::console::Console;
 use super::parameters::unreadable_file;
-use super::{Error, Node, Parameters, Result, logging};
+use super::{Error, Node, Parameters, Result, dead_ports, logging};
 use std::io::Write;
 use std::panic;
 use std::process::ExitCode;
@@ -34,7 +34,10 @@ fn run_node(
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     runtime.block_on(async {
         let stop = Node::watch_signals()?;
-        let mut ros = r2r::Node::create(create_context(arguments)?, name, "")?;
+        let mut ros = {
+            let _occupied = dead_ports::occupy();
+            r2r::Node::create(create_context(arguments)?, name, "")?
+        };
         logging::start(&mut ros, arguments)?;
         let parameters = Parameters::of(name, &ros, arguments)?;
         main(node.insert(Node::new(ros, stop)), parameters).await
