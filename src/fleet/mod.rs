@@ -19,6 +19,7 @@ mod report;
 mod room;
 mod schedule;
 mod screen;
+mod smooth;
 mod solve;
 mod worker;
 

@@ -3,11 +3,13 @@
 use super::grids::Grids;
 use super::problem::{Bystanders, Problem};
 use super::screen::Screen;
-use super::{improve, keepout, report, solve};
+use super::smooth::{Lateness, Smoother};
+use super::solve::{self, Solution};
+use super::{improve, keepout, report};
 use crate::map::{CellGrid, MapError, OccupancyMap};
 use crate::model::{Interrupt, InvalidInput, Options, Plan, Policy, Request, Site};
 use crate::sipp::Deadline;
-use crate::verify::{Violations, verify_with};
+use crate::verify::{Violations, verify_on};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -24,6 +26,13 @@ pub enum PlanError {
     /// The verifier refused the plan, which is a bug in the planner.
     #[error("the plan failed verification and was withheld: {0}")]
     Unsafe(#[from] Violations),
+}
+
+/// Why a solution gives no plan.
+enum Unfit {
+    /// These robots, as they really drive, miss their gaps between moving obstacles.
+    Late(Vec<usize>),
+    Unsafe(Violations),
 }
 
 /// Plans fleets on one map. It keeps the grids that it makes, so later requests start faster.
@@ -46,6 +55,7 @@ pub enum PlanError {
 /// ```
 #[derive(Debug)]
 pub struct Planner {
+    site: Site,
     grids: Grids,
     /// The map without its keep-out mask, to tell which of them is in a robot's way.
     unmasked: Option<Grids>,
@@ -60,6 +70,7 @@ impl Planner {
     /// A planner for the map of `site`, under its rules.
     pub fn for_site(site: &Site) -> Self {
         Self {
+            site: site.clone(),
             grids: Grids::new(site.map().clone()),
             unmasked: site.unmasked().cloned().map(Grids::new),
         }
@@ -86,7 +97,7 @@ impl Planner {
         self.plan_with(request, &options.clone().into(), interrupt)
     }
 
-    /// As [`plan`](Self::plan), under a whole policy. The result has passed [`verify_with`].
+    /// As [`plan`](Self::plan), under a whole policy. The result has passed [`verify_on`].
     pub fn plan_with(
         &self,
         request: &Request,
@@ -106,35 +117,79 @@ impl Planner {
     ) -> Result<Plan, PlanError> {
         let (begun, options) = (Instant::now(), &policy.options);
         let after = |share| Deadline::for_solving(begun, share * options.time_limit, interrupt);
-        let verify = |plan: &Plan| verify_with(self.map(), plan, &policy.profiles);
-        let mut problem = Problem::new(&self.grids, request, policy)?;
-        problem.bystanders = bystanders;
-        let unmasked = self.unmasked.as_ref();
-        Screen { unmasked, advice_ends: after(0.2), deadline: after(0.3) }.run(&mut problem);
-        let solution = solve::solve(&problem, begun, interrupt);
-        let mut plan = report::plan(&problem, &solution);
-        if let Some(unmasked) = unmasked {
-            keepout::blame_mask(&problem, unmasked, &mut plan, &after(1.0));
+        let (unmasked, mut lateness) = (self.unmasked.as_ref(), Lateness::default());
+        loop {
+            let mut problem = Problem::new(&self.grids, request, policy)?;
+            (problem.bystanders, problem.zones) = (bystanders, self.site.speed_zones());
+            let smoother = Smoother::prepare(&mut problem);
+            Screen { unmasked, advice_ends: after(0.2), deadline: after(0.3) }.run(&mut problem);
+            lateness.apply(&mut problem);
+            let solution = solve::solve(&problem, begun, interrupt);
+            let mut plan = match self.finish(&solution, smoother.as_ref(), &after(1.0)) {
+                Ok(plan) => plan,
+                Err(Unfit::Unsafe(violations)) => return Err(violations.into()),
+                Err(Unfit::Late(robots)) => {
+                    lateness.add(robots);
+                    continue;
+                }
+            };
+            if let Some(unmasked) = unmasked {
+                keepout::blame_mask(&problem, unmasked, &mut plan, &after(1.0));
+            }
+            if options.improve > 0.0 && !interrupt.is_improving_stopped() {
+                plan = self.improved(plan, solution, smoother.as_ref(), interrupt);
+            }
+            plan.planning_time = begun.elapsed().as_secs_f64();
+            return Ok(plan);
         }
-        verify(&plan)?;
+    }
 
-        if options.improve > 0.0 && !interrupt.is_improving_stopped() {
-            let (schedule, bound) = improve::improve(solution.schedule, interrupt);
-            let mut better = report::plan(&problem, &solve::Solution { schedule, ..solution });
-            for (entry, first) in better.robots.iter_mut().zip(&plan.robots) {
-                if entry.status == first.status {
-                    entry.message.clone_from(&first.message);
+    /// The verified plan that `solution` stands for.
+    fn finish(
+        &self,
+        solution: &Solution,
+        smoother: Option<&Smoother>,
+        deadline: &Deadline,
+    ) -> Result<Plan, Unfit> {
+        let problem = solution.schedule.problem;
+        let mut plan = report::plan(problem, solution);
+        let late = smoother.map(|it| it.run(&solution.schedule, &mut plan, deadline));
+        if let Some(late) = late.filter(|late| !late.is_empty()) {
+            return Err(Unfit::Late(late));
+        }
+        verify_on(&self.site, &plan, &problem.policy.profiles).map_err(Unfit::Unsafe)?;
+        Ok(plan)
+    }
+
+    /// `plan`, which stands for `solution`, after the time for improvement.
+    fn improved(
+        &self,
+        mut plan: Plan,
+        solution: Solution,
+        smoother: Option<&Smoother>,
+        interrupt: &Interrupt,
+    ) -> Plan {
+        let options = solution.schedule.problem.options;
+        let (schedule, bound) = improve::improve(solution.schedule, interrupt);
+        let deadline = Deadline::for_solving(Instant::now(), options.time_limit, interrupt);
+        match self.finish(&Solution { schedule, ..solution }, smoother, &deadline) {
+            // What is cheaper on the search's clock need not be so on the real one.
+            Ok(better) if smoother.is_some() && better.sum_of_costs() > plan.sum_of_costs() => {}
+            Ok(mut better) => {
+                for (entry, first) in better.robots.iter_mut().zip(&plan.robots) {
+                    if entry.status == first.status {
+                        entry.message.clone_from(&first.message);
+                    }
                 }
+                plan = better;
             }
-            match verify(&better) {
-                Ok(()) => plan = bound.entered_in(better),
-                Err(violations) => {
-                    plan.notes.push(format!("the improved plan was withheld: {violations}"));
-                }
+            Err(Unfit::Late(_)) => {}
+            Err(Unfit::Unsafe(violations)) => {
+                plan.notes.push(format!("the improved plan was withheld: {violations}"));
+                return plan;
             }
         }
-        plan.planning_time = begun.elapsed().as_secs_f64();
-        Ok(plan)
+        bound.entered_in(plan)
     }
 
     /// Each robot's cost when it is alone on the map, in seconds; `None` where it has no route.

@@ -3,9 +3,9 @@
 use super::grids::Grids;
 use super::{PlanError, cell_size};
 use crate::geometry::{Motion, PLANNER_TOLERANCE};
-use crate::map::CellGrid;
+use crate::map::{CellGrid, SpeedZones};
 use crate::model::{
-    CollisionTest, Moves, MovingObstacle, Options, Policy, Profile, Request, Status, Task,
+    CollisionTest, Drive, Moves, MovingObstacle, Options, Policy, Profile, Request, Status, Task,
 };
 use crate::sipp::{Agent, Course, Deadline, Disc, DistanceField, Failure, Graph};
 use crate::sipp::{Reservations, Traffic, Weight};
@@ -44,11 +44,16 @@ pub struct Problem<'a> {
     pub policy: &'a Policy,
     pub options: &'a Options,
     pub bystanders: Bystanders,
+    pub zones: Option<&'a SpeedZones>,
     pub agents: Vec<Agent>,
     /// The cells of the smallest robot.
     pub cell_size: f64,
     /// Whether robots may leave the cell centres. If not, the model is the paper's.
     pub has_landmarks: bool,
+    /// The seconds that the search leaves between two uses of a place.
+    pub time_margin: f64,
+    /// Whether the paths will be given new times that keep only their passing order.
+    pub is_retimed: bool,
     pub threads: usize,
     /// For each robot, whether time ran out in the search for a place within its goal tolerance.
     pub gave_up_on_goal: Vec<bool>,
@@ -79,9 +84,12 @@ impl<'a> Problem<'a> {
             policy,
             options,
             bystanders: Bystanders::default(),
+            zones: None,
             agents: tasks().map(|task| agent(grids, task, policy)).collect(),
             cell_size,
             has_landmarks: !keeps_to_cells(grids, request, options),
+            time_margin: options.time_margin,
+            is_retimed: false,
             threads: if options.threads == 0 { *CORES.get_or_init(cores) } else { options.threads },
             gave_up_on_goal: vec![false; request.tasks.len()],
             refusals: tasks().map(|_| OnceLock::new()).collect(),
@@ -158,11 +166,22 @@ impl<'a> Problem<'a> {
 
     /// How `agent` must respect `table`.
     pub fn traffic<'t>(&self, table: &'t Reservations, agent: &'t Agent) -> Traffic<'t> {
-        let traffic = Traffic::new(table, agent, self.options.time_margin);
+        let traffic = self.traffic_with(table, agent, self.time_margin);
         match self.options.collision_test {
             CollisionTest::Exact => traffic,
             CollisionTest::Paper => traffic.with_paper_test(self.cell_size),
         }
+    }
+
+    /// The same by the exact test alone, and with another time margin.
+    pub fn traffic_with<'t>(
+        &self,
+        table: &'t Reservations,
+        agent: &'t Agent,
+        time_margin: f64,
+    ) -> Traffic<'t> {
+        let ordered = if self.is_retimed { self.agents.len() } else { 0 };
+        Traffic::new(table, agent, time_margin, ordered)
     }
 
     /// The course of `agent`, which is `robot` or a stage of its trip, on the coarsest grid that
@@ -231,7 +250,7 @@ impl<'a> Problem<'a> {
     /// What `obstacle` does from just before time 0 on.
     fn motions_of(&self, obstacle: &MovingObstacle) -> Vec<Motion> {
         let frame = self.grids.map.frame();
-        let since = -self.options.time_margin - 1.0;
+        let since = -self.time_margin - 1.0;
         let mut last = (frame.to_local(obstacle.trajectory.at(since).position), since);
         let mut motions = Vec::new();
         for waypoint in obstacle.trajectory.waypoints().iter().filter(|w| w.t > since) {
@@ -261,14 +280,14 @@ fn agent(grids: &Grids, task: &Task, policy: &Policy) -> Agent {
     let disc =
         Disc { radius: task.robot.radius + policy.options.safety_margin, body: task.robot.radius };
     let [start, goal] = [task.start, task.goal].map(|place| frame.to_local(place.position));
-    let overlap = policy.profiles.of(&task.robot.name).max_start_overlap;
+    let Profile { max_start_overlap: overlap, drive, .. } = policy.profiles.of(&task.robot.name);
     let room = |least, most| grids.pixels().room_at(start, least, most);
     let room_in_wall = || room((disc.body - overlap).max(LEAST_ROOM), disc.body);
     Agent {
         disc,
         room_at_start: room(disc.body, disc.radius).or_else(room_in_wall).unwrap_or(disc.radius),
         speed: task.robot.max_speed,
-        turn_rate: task.robot.max_turn_rate,
+        turn_rate: task.robot.max_turn_rate.filter(|_| drive != Drive::Omni),
         start,
         start_heading: task.start.yaw.map(|yaw| yaw - frame.yaw()),
         start_time: 0.0,

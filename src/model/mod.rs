@@ -1,6 +1,7 @@
 //! Robots, requests, trajectories, plans and failure reasons, in SI units and the world frame.
 
 mod interrupt;
+mod motion;
 mod options;
 mod plan;
 mod policy;
@@ -11,6 +12,7 @@ mod trajectory;
 mod validate;
 
 pub use interrupt::Interrupt;
+pub(crate) use motion::{BRAKING_SHARE, MotionModel, Trapezoid};
 pub use options::{CollisionTest, Moves, Options, Order};
 pub use plan::{Plan, RobotPlan, Status};
 pub use policy::Policy;

@@ -20,17 +20,25 @@ pub struct Traffic<'a> {
     time_margin: f64,
     /// The cell size, if the paper's collision test is used on top of the exact one.
     paper_cell: Option<f64>,
-    /// Segments inside whose margins the robot starts, each with the distance to keep from it
-    /// while waiting at the start, leaving it or returning to it.
-    excused: Vec<(u32, f64)>,
+    /// Segments inside whose margins the robot starts, each with what to keep from it while waiting
+    /// at the start, leaving it or returning to it.
+    excused: Vec<(u32, Separation)>,
 }
 
 impl<'a> Traffic<'a> {
     /// The exact collision test, with `time_margin` seconds between two uses of one space.
-    pub fn new(reservations: &'a Reservations, agent: &'a Agent, time_margin: f64) -> Self {
+    ///
+    /// A cramped start never excuses that time from the first `ordered` owners. Each place is then
+    /// used by one of them and this robot in a clear order.
+    pub fn new(
+        reservations: &'a Reservations,
+        agent: &'a Agent,
+        time_margin: f64,
+        ordered: usize,
+    ) -> Self {
         let mut traffic =
             Self { reservations, agent, time_margin, paper_cell: None, excused: Vec::new() };
-        traffic.excuse_cramped_start();
+        traffic.excuse_cramped_start(ordered);
         traffic
     }
 
@@ -126,6 +134,28 @@ impl<'a> Traffic<'a> {
         last
     }
 
+    /// The time around `time` in which the whole way from `from` to `to` is free. The excuses of a
+    /// cramped start hold if that way is `leaving` it.
+    pub fn gap_around(&self, from: Point, to: Point, time: f64, leaving: bool) -> Interval {
+        let (sweep, mut gap) =
+            (Motion::between(from, to, 0.0, 1e-3), Interval::new(0.0, f64::INFINITY));
+        let _ = self.reservations.along::<()>(&sweep, f64::INFINITY, |id| {
+            let (other, keep) = (self.reservations.segment(id), self.separation(id, leaving));
+            let metres = keep.metres - 3.0 * PLANNER_TOLERANCE;
+            match unsafe_departures(&sweep, &other.motion, metres)
+                .map(|it| it.widened(keep.seconds))
+            {
+                Some(taken) if taken.start < time && taken.end.is_finite() => {
+                    gap.start = gap.start.max(taken.end + sweep.end);
+                }
+                Some(taken) => gap.end = gap.end.min(taken.start),
+                None => {}
+            }
+            Continue(())
+        });
+        gap
+    }
+
     /// The owners that `motions` collide with, each once, roughly in the order they are met.
     pub fn conflicts(&self, motions: &[Motion]) -> Vec<usize> {
         let mut owners = Vec::new();
@@ -167,19 +197,19 @@ impl<'a> Traffic<'a> {
 
     #[inline]
     fn separation(&self, id: u32, at_start: bool) -> Separation {
-        if at_start && let Some(metres) = self.excuse(id) {
-            return Separation { metres, seconds: 0.0 };
+        if at_start && let Some(excused) = self.excuse(id) {
+            return excused;
         }
         let radii = self.agent.disc.radius + self.reservations.segment(id).disc.radius;
         Separation { metres: radii - PLANNER_TOLERANCE, seconds: self.time_margin }
     }
 
-    fn excuse(&self, id: u32) -> Option<f64> {
+    fn excuse(&self, id: u32) -> Option<Separation> {
         self.excused.iter().find(|excused| excused.0 == id).map(|excused| excused.1)
     }
 
     /// Lets a robot that starts inside another's margins leave, as long as it gets no closer.
-    fn excuse_cramped_start(&mut self) {
+    fn excuse_cramped_start(&mut self, ordered: usize) {
         let Agent { start, start_time, disc, .. } = *self.agent;
         let table = self.reservations;
         let now = Interval::new(start_time, start_time).widened(self.time_margin);
@@ -194,11 +224,13 @@ impl<'a> Traffic<'a> {
                 all.iter().map(|&id| &table.segment(id).motion).find(|m| m.end >= start_time);
             let apart = current.map_or(full, |m| (m.at(start_time.max(m.start)) - start).norm());
             let metres = (apart.max(disc.body + other.disc.body) - PLANNER_TOLERANCE).min(full);
+            let seconds = if other.owner < ordered { self.time_margin } else { 0.0 };
+            let keep = Separation { metres, seconds };
             // The excuse lasts until the other has left the margin.
             let later = all.iter().skip_while(|&&later| later != id).skip(1);
             let still_near = |&&id: &&u32| (table.segment(id).motion.from - start).norm() < full;
-            self.excused.push((id, metres));
-            self.excused.extend(later.take_while(still_near).map(|&id| (id, metres)));
+            self.excused.push((id, keep));
+            self.excused.extend(later.take_while(still_near).map(|&id| (id, keep)));
         }
     }
 }

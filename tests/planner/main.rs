@@ -8,6 +8,7 @@ mod floors;
 mod geometry;
 mod improvement;
 mod margins;
+mod motion;
 mod narrow_places;
 mod paper_properties;
 mod profiles;

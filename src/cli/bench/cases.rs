@@ -99,7 +99,7 @@ impl Case {
         Ok(Instance::Fleet { map: file.with_file_name(&self.map).join("map.yaml"), fleet })
     }
 
-    fn tasks(&self) -> impl Iterator<Item = Task> {
+    pub fn tasks(&self) -> impl Iterator<Item = Task> {
         self.robots.iter().enumerate().map(|(index, &[x, y, goal_x, goal_y])| {
             let robot = Robot::new(format!("robot_{index}"), self.radius, SPEED);
             let robot = Robot { max_turn_rate: self.max_turn_rate, ..robot };

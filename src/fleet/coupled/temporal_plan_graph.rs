@@ -20,7 +20,7 @@ pub fn append(
     paths: &mut [Path],
     deadline: &Deadline,
 ) -> Option<()> {
-    let margin = problem.options.time_margin;
+    let margin = problem.time_margin;
     let arrivals = paths.iter().filter_map(|path| path.legs.last()).map(|leg| leg.arrival + margin);
     let all_entered = arrivals.fold(0.0, f64::max);
     let mut is_taken = vec![false; lattice.node_count()];

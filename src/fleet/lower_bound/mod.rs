@@ -38,20 +38,25 @@ impl LowerBound {
 }
 
 /// The seconds that the robots with a path in `schedule` need for their shortest paths and for the
-/// turns that they cannot avoid.
+/// turns that they cannot avoid. Turns count only where no robot turns while it drives.
 pub fn lower_bound(schedule: &Schedule, deadline: &Deadline) -> LowerBound {
     let (problem, map) = (schedule.problem, &schedule.problem.grids.map);
     let walls = problem.grids.pixels();
     // A robot that starts inside its margin may keep that lesser clearance.
     let radius = |agent: &Agent| agent.disc.radius.min(agent.room_at_start);
     let planned = problem.robots().filter(|&robot| schedule.path(robot).is_some());
-    let mut agents: Vec<&Agent> = planned.map(|robot| &problem.agents[robot]).collect();
+    let at_its_quickest = |robot: usize| Agent {
+        speed: problem.request.tasks[robot].robot.max_speed,
+        turn_rate: problem.agents[robot].turn_rate.filter(|_| !problem.is_retimed),
+        ..problem.agents[robot]
+    };
+    let mut agents: Vec<Agent> = planned.map(at_its_quickest).collect();
     agents.sort_by(|a, b| radius(a).total_cmp(&radius(b)));
 
     let corners = LazyCell::new(|| Corners::of(walls.blocked(), deadline));
     let mut bound = LowerBound { seconds: 0.0, cut_short: 0 };
     for of_one_size in agents.chunk_by(|a, b| radius(a) == radius(b)) {
-        let (radius, mut graph) = (radius(of_one_size[0]), None);
+        let (radius, mut graph) = (radius(&of_one_size[0]), None);
         for agent in of_one_size {
             let mut length = Length { metres: agent.span(), is_shortest: true };
             if !walls.is_clear(agent.start, agent.goal, radius) {

@@ -8,6 +8,7 @@ mod delays;
 mod improvement;
 mod limits;
 mod living;
+mod motion;
 mod nav2;
 mod noise;
 mod paper;
@@ -36,6 +37,8 @@ pub(super) enum Suite {
     Nav2,
     /// Trips, swaps and fleets on maps from real labs
     Real,
+    /// Driven against planned time, with acceleration and without
+    Motion,
     /// The reference planner's own example
     Xml,
     /// Starts and goals that block each other
@@ -71,6 +74,7 @@ impl Suite {
             Self::Paper2 => paper::table_2(bench),
             Self::Nav2 => nav2::run(bench),
             Self::Real => real::run(bench),
+            Self::Motion => motion::run(bench),
             Self::Xml => comparison::xml(bench),
             Self::Crowded => crowds::crowded(bench),
             Self::Alcoves => crowds::alcoves(bench),
