@@ -263,3 +263,20 @@ fn speed_zones_hold_for_every_kind_of_robot() {
         verify_on(&site, &plan.unwrap(), &policy.profiles).unwrap();
     }
 }
+
+#[test]
+fn a_short_wait_becomes_a_slowdown() {
+    let tasks = [
+        trip("a", Place::new(1.0, 5.0), Place::new(9.0, 5.0)),
+        trip("b", Place::new(5.0, 0.5), Place::new(5.0, 9.5)),
+    ];
+    let mut request = request(tasks);
+    request.tasks[0].robot.max_speed = 0.6;
+    request.tasks[0].start.position.x = 2.2;
+    let is_wall = |x: f64, y: f64| (x - 5.0).abs() > 0.3 && (y - 5.0).abs() > 0.3;
+    let map = painted((10.0, 10.0), 0.05, Frame::default(), is_wall);
+    let plan = planned(&map, &request, &policy(accelerating(), 0.1));
+    let second = &plan.robots[1].trajectory;
+    assert!(second.last().t > 12.0, "it has to give way: {}", second.last().t);
+    assert!(least_speed_on_the_way(second) > 0.15, "{}", least_speed_on_the_way(second));
+}

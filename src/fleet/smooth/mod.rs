@@ -14,6 +14,7 @@ mod polygon;
 mod retime;
 mod rounding;
 mod sampling;
+mod slowdowns;
 mod track;
 
 pub use lateness::Lateness;
@@ -85,7 +86,7 @@ impl Smoother {
         for (index, (&robot, runs)) in robots.iter().zip(&all_runs).enumerate() {
             let waypoints = sampling::waypoints(&tracks[index], runs);
             let trajectory = &mut plan.robots[robot].trajectory;
-            let is_in_time = runs.iter().zip(&windows[index]).all(|(run, it)| run.end() <= it.end);
+            let is_in_time = retime::is_in_time(runs, &windows[index]);
             match Trajectory::new(in_world(problem, robot, waypoints, trajectory)) {
                 Ok(driven) if is_in_time => *trajectory = driven,
                 _ => late.push(robot),

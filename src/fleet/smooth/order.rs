@@ -22,7 +22,7 @@ struct Entry {
 }
 
 /// The pieces in one square of the floor, in passing order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Cell {
     entries: Vec<Entry>,
     /// How many at the front are known to be past.
@@ -30,6 +30,7 @@ struct Cell {
 }
 
 /// Every robot's pieces, and when each has been left.
+#[derive(Clone)]
 pub struct PassingOrder<'a> {
     tracks: &'a [Track],
     cells: HashMap<(i64, i64), Cell>,

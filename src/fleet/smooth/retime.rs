@@ -5,9 +5,10 @@
 //! is driven by grants can keep the times.
 
 use super::order::{PassingOrder, PieceId};
+use super::slowdowns::{Slowdown, speed_to_stop};
 use super::track::Track;
 use crate::geometry::Interval;
-use crate::model::{BRAKING_SHARE, Trapezoid};
+use crate::model::Trapezoid;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
@@ -17,6 +18,11 @@ pub const REACTION_TIME: f64 = 0.15;
 pub const SETTLING_TIME: f64 = 0.2;
 /// The least seconds between two robots' use of a place. It covers the error of sampling.
 const LEAST_GAP: f64 = 0.05;
+
+/// Later tries leave out the slowdowns that held another robot up.
+const TRIES_WITH_SLOWDOWNS: usize = 2;
+/// Sums of arrivals that differ by less than this share count as equal.
+const EQUAL_COST: f64 = 1e-3;
 
 /// How one piece is driven.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +48,8 @@ struct Driver {
     given: usize,
     /// What held up the next one when it last asked.
     blocker: Option<PieceId>,
+    /// Every piece that has done so.
+    held_up_by: Vec<PieceId>,
 }
 
 /// The fleet at one instant of the drive.
@@ -49,6 +57,7 @@ struct Fleet<'a> {
     tracks: &'a [Track],
     /// For each robot and piece, the time that the moving obstacles leave free for it.
     windows: &'a [Vec<Interval>],
+    slowdowns: &'a [Vec<Slowdown>],
     order: PassingOrder<'a>,
     drivers: Vec<Driver>,
     gap: f64,
@@ -61,20 +70,54 @@ struct Fleet<'a> {
 /// For each robot, how it drives each piece. No piece is begun before its window opens, and no
 /// robot uses a place within `time_margin` seconds of another.
 pub fn retime(tracks: &[Track], windows: &[Vec<Interval>], time_margin: f64) -> Vec<Vec<Run>> {
-    let mut fleet = Fleet {
-        tracks,
-        windows,
-        order: PassingOrder::new(tracks),
-        drivers: vec![Driver::default(); tracks.len()],
-        gap: time_margin + LEAST_GAP,
-        queue: BinaryHeap::new(),
-        waiting: HashMap::new(),
+    let order = PassingOrder::new(tracks);
+    let drive = |slowdowns: &[Vec<Slowdown>]| {
+        let mut fleet = Fleet {
+            tracks,
+            windows,
+            slowdowns,
+            order: order.clone(),
+            drivers: vec![Driver::default(); tracks.len()],
+            gap: time_margin + LEAST_GAP,
+            queue: BinaryHeap::new(),
+            waiting: HashMap::new(),
+        };
+        (0..tracks.len()).for_each(|robot| fleet.arrive(robot, 0.0));
+        while let Some(Reverse((time, robot))) = fleet.queue.pop() {
+            fleet.step(robot, f64::from_bits(time));
+        }
+        fleet.drivers
     };
-    (0..tracks.len()).for_each(|robot| fleet.arrive(robot, 0.0));
-    while let Some(Reverse((time, robot))) = fleet.queue.pop() {
-        fleet.step(robot, f64::from_bits(time));
+    let arrival = |driver: &Driver| driver.runs.last().map_or(0.0, Run::end);
+    let cost = |drivers: &[Driver]| {
+        let late =
+            drivers.iter().zip(windows).filter(|(it, windows)| !is_in_time(&it.runs, windows));
+        (late.count(), drivers.iter().map(arrival).sum::<f64>())
+    };
+
+    let mut best = drive(&vec![Vec::new(); tracks.len()]);
+    let mut slowdowns: Vec<_> =
+        tracks.iter().zip(&best).map(|(track, it)| Slowdown::all(track, &it.runs)).collect();
+    for _ in 0..TRIES_WITH_SLOWDOWNS {
+        if slowdowns.iter().all(Vec::is_empty) {
+            break;
+        }
+        let drivers = drive(&slowdowns);
+        let ((late, sum), (least_late, least_sum)) = (cost(&drivers), cost(&best));
+        if late <= least_late && sum <= least_sum * (1.0 + EQUAL_COST) {
+            best = drivers;
+            break;
+        }
+        for &(robot, piece) in drivers.iter().flat_map(|driver| &driver.held_up_by) {
+            slowdowns[robot].retain(|it| !(it.first..it.awaited).contains(&piece));
+        }
     }
-    fleet.drivers.into_iter().map(|driver| driver.runs).collect()
+    best.into_iter().map(|driver| driver.runs).collect()
+}
+
+/// Whether each of `runs` ends within its window.
+pub fn is_in_time(runs: &[Run], windows: &[Interval]) -> bool {
+    runs.iter().zip(windows).all(|(run, window)| run.end() <= window.end)
 }
 
 impl Fleet<'_> {
@@ -110,6 +153,10 @@ impl Fleet<'_> {
         let reachable = (speed * speed + 2.0 * piece.acceleration * piece.chord.length).sqrt();
         let unhindered = piece.exit_speed.min(reachable);
         let allowed = if is_held { self.speed_to_stop_from(robot) } else { unhindered };
+        let slowdown =
+            self.slowdowns[robot].iter().find(|it| (it.first..it.awaited).contains(&next));
+        let allowed =
+            slowdown.map_or(allowed, |it| allowed.min(it.speed(&self.tracks[robot], next, now)));
         let least = (speed * speed - piece.braking()).max(0.0).sqrt();
         let exit = allowed.max(if allowed > 0.0 { least } else { 0.0 }).min(unhindered);
         let profile = if exit < unhindered && speed > 0.0 && exit > 0.0 {
@@ -140,9 +187,10 @@ impl Fleet<'_> {
             let driver = &mut self.drivers[robot];
             let still_holds =
                 |id: &PieceId| self.order.free_from(*id).is_none_or(|time| time > now);
-            driver.blocker = driver.blocker.filter(still_holds);
-            driver.blocker =
-                driver.blocker.or_else(|| self.order.blocker((robot, driver.given), now));
+            if driver.blocker.filter(still_holds).is_none() {
+                driver.blocker = self.order.blocker((robot, driver.given), now);
+                driver.held_up_by.extend(driver.blocker);
+            }
             if driver.blocker.is_some() || self.windows[robot][driver.given].start > now {
                 return false;
             }
@@ -157,9 +205,6 @@ impl Fleet<'_> {
         let ahead = &track.pieces[driver.runs.len() + 1..driver.given];
         let distance: f64 = ahead.iter().map(|piece| piece.chord.length).sum();
         let braked = ahead.iter().map(|piece| piece.braking()).sum::<f64>().sqrt();
-        // The speed v at which v · REACTION_TIME + v² / (2 · braking) is that distance.
-        let braking = BRAKING_SHARE * track.model.acceleration;
-        let root = (REACTION_TIME.powi(2) + 2.0 * distance / braking).sqrt();
-        braked.min(2.0 * distance / (root + REACTION_TIME))
+        braked.min(speed_to_stop(&track.model, distance, REACTION_TIME))
     }
 }

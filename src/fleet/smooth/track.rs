@@ -21,6 +21,8 @@ pub struct Piece {
     pub to: Point,
     /// Its length, and the curvature of the path along it.
     pub chord: Chord,
+    /// The metres along the path at which it begins.
+    pub offset: f64,
     /// The heading at its start, in radians, unless the robot is omnidirectional.
     pub yaw: f64,
     /// When it begins on the search's clock.
@@ -96,6 +98,7 @@ impl Track {
                     from: start,
                     to: if shares[1] == 1.0 { part.to } else { end },
                     chord: Chord { length: chord.length / count, curvature },
+                    offset: pieces.last().map_or(0.0, |last| last.offset + last.chord.length),
                     yaw: part.heading + turned + if corner.reverses { PI } else { 0.0 },
                     order: part.motion.start + duration * shares[0],
                     is_first: index == 0 || pieces.last().is_some_and(|last| last.speed != speed),
