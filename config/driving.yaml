@@ -15,8 +15,9 @@ follower:
     pose_source: tf # or odometry, pose_stamped, pose_with_covariance_stamped
     tf_layout: namespaced # or shared
     map_frame: map
-    max_acceleration: 1.0 # m/s^2; the robot must be able to brake this hard
-    max_turn_acceleration: 3.0 # rad/s^2
+    # These two are the fleet file's, or else as shown. Set them if the base can do less.
+    # max_acceleration: 1.0 # m/s^2; the robot must be able to brake this hard
+    # max_turn_acceleration: 3.0 # rad/s^2
     response_time: 0.15 # seconds from a command to the motion
     pose_timeout: 0.5
     planner_timeout: 1.0

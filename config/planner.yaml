@@ -9,6 +9,11 @@
     # For robots whose roster entry gives no value.
     goal_tolerance: 0.0       # m from a goal within which the nearest valid place will do
     max_start_overlap: 0.0    # m by which a robot may overlap a wall and still drive out
+    # With the accelerations, plans have ramps and curves. Followers read these two names as well.
+    # max_acceleration: 1.0       # m/s^2
+    # max_turn_acceleration: 3.0  # rad/s^2
+    max_reverse_speed: none   # m/s; none: no robot is planned to reverse
+    drive: differential       # or omni
 
     safety_margin: 0.1        # m around each robot; a driven robot must stay this near its path
     preferred_clearance: 0.0  # m between a robot and the walls where there is room; closes no door
@@ -16,6 +21,9 @@
 
     occupied_threshold: 65    # map values from this one up are blocked
     unknown_is_free: false
+    speed_base: 100.0         # the limit on a pixel of a speed mask is base + multiplier * value
+    speed_multiplier: -1.0
+    speed_absolute: false     # true: in m/s; false: in percent of each robot's max_speed
     cell_size: 0.0            # m; 0: follow each robot, and find every door that it fits
 
     moves: any-angle          # or cardinal

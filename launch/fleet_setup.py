@@ -32,6 +32,7 @@ _TOOLS = {
 _COMMON = {
     "params_file": ("", "Parameters for any of the nodes, laid over config/driving.yaml"),
     "keepout_mask": ("", "A keep-out mask in map_server's format"),
+    "speed_mask": ("", "A mask of Nav2's speed filter, in map_server's format"),
     "send_goals": ("true", "Send the fleet file's goals once every robot has a pose"),
 } | _TOOLS
 _SIMULATED = {
@@ -44,6 +45,7 @@ _SIMULATED = {
 _TOPICS = {
     "map_topic": ("", "Take the map from this topic, such as /tb1/map of a running Nav2"),
     "keepout_topic": ("", "Take the keep-out mask from this topic, and wait for it"),
+    "speed_topic": ("", "Take the speed mask from this topic, and wait for it"),
 }
 FLEET_ARGUMENTS = {
     "fleet": ("", "The fleet file: the robots and their goals"),
@@ -59,6 +61,7 @@ PLANNER_ARGUMENTS = {
     "use_sim_time": FLEET_ARGUMENTS["use_sim_time"],
     "map": ("", "A map_server YAML or Moving AI map to publish"),
     "keepout_mask": _COMMON["keepout_mask"],
+    "speed_mask": _COMMON["speed_mask"],
     "fleet": ("", "A fleet file: the planner's roster, and goals to send once"),
     "send_goals": ("true", "Send the fleet file's goals"),
     "wait_for_followers": ("false", "Send the fleet's goals once all its robots have reported"),
@@ -110,7 +113,11 @@ _SIMULATED_CONTROLLER = {
 }
 _CONTROLLER_COMMANDS = "cmd_vel_nav"
 
-_PUBLISHED = ("map", "keepout_mask", "fleet")
+_PUBLISHED = ("map", "keepout_mask", "speed_mask", "fleet")
+# Each mask, and the argument that names a topic to take it from.
+_MASKS = {"keepout_mask": "keepout_topic", "speed_mask": "speed_topic"}
+# The keys of a fleet file that are parameters of a follower too.
+_FOLLOWER_LIMITS = ("max_acceleration", "max_turn_acceleration")
 
 
 @dataclass(frozen=True)
@@ -155,13 +162,16 @@ def fleet(arguments: Arguments, follower_overrides: Mapping[str, object] = {}) -
         # Quoted here because ROS reads a name such as N or 1e3 as a boolean or a number.
         name = json.dumps(robot["name"], ensure_ascii=False)
         size = {"radius": robot["radius"]} if robot["radius"] else {}
+        # Rules come before the parameter files, so a file that describes the real base wins.
+        rules = {"robot": name} | {key: robot[key] for key in _FOLLOWER_LIMITS if key in robot}
+        words = [w for key, value in rules.items() for w in ("-p", f"follower:{key}:={value}")]
         follower = Program(
             "follower_node",
             "follower",
             f"{namespace.rstrip('/')}/{robot['namespace']}",
             parameter_files=files,
             parameters={**size, **clock, **follower_overrides},
-            arguments=["--ros-args", "-p", f"follower:robot:={name}", "--"],
+            arguments=["--ros-args", *words, "--"],
             respawn=True,
         )
         programs.append(follower)
@@ -277,12 +287,11 @@ def _planner_and_files(
     parameters: dict[str, object] = {**clock}
     if "fleet" in files:
         parameters["fleet"] = files["fleet"]
-    if "keepout_mask" in files or arguments["keepout_topic"]:
-        parameters["wait_for_keepout_mask"] = True
-    remaps = [
-        *_remap(arguments, "map", "map_topic"),
-        *_remap(arguments, "keepout_mask", "keepout_topic"),
-    ]
+    remaps = _remap(arguments, "map", "map_topic")
+    for mask, topic in _MASKS.items():
+        if mask in files or arguments[topic]:
+            parameters[f"wait_for_{mask}"] = True
+        remaps += _remap(arguments, mask, topic)
     programs = [
         Program(
             "planner_node", "planner", namespace, parameter_files, parameters, remaps, required=True

@@ -48,7 +48,8 @@ class OdometryTopic:
         pose, twist = self.message.pose.pose, self.message.twist.twist
         pose.position.x, pose.position.y = body.x, body.y
         pose.orientation.z, pose.orientation.w = math.sin(body.yaw / 2), math.cos(body.yaw / 2)
-        twist.linear.x, twist.angular.z = body.speed, body.turn_rate
+        twist.linear.x, twist.linear.y = body.speed, body.side_speed
+        twist.angular.z = body.turn_rate
         translation = self.transform.transform.translation
         translation.x, translation.y = body.x, body.y
         if self.publisher.get_subscription_count():
@@ -56,15 +57,14 @@ class OdometryTopic:
 
 
 class Robot:
-    """One robot's topics. Like Harmonic's DiffDrive, it keeps its last command for ever."""
+    """One robot's topics. Like Harmonic's drives, it keeps its last command for ever."""
 
     def __init__(self, node: Node, model: dict[str, str], ros_topics: dict[str, str]) -> None:
-        self.command = (0.0, 0.0)
+        self.command = (0.0, 0.0, 0.0)
         self.factor = 1.0
         self.rounds_unanswered = 0
         self.is_waited_for = False
-        self.separation = float(model["DiffDrive.wheel_separation"])
-        self.reckoned = Body(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+        self.reckoned = Body._make(0.0 for _ in Body._fields)
         self.truth = OdometryTopic(
             node,
             ros_topics[model["OdometryPublisher.odom_topic"]],
@@ -73,18 +73,19 @@ class Robot:
         )
         self.odometry = OdometryTopic(
             node,
-            ros_topics[model["DiffDrive.odom_topic"]],
-            model["DiffDrive.frame_id"],
-            model["DiffDrive.child_frame_id"],
+            ros_topics[model["Drive.odom_topic"]],
+            model["Drive.frame_id"],
+            model["Drive.child_frame_id"],
         )
-        commands = ros_topics[model["DiffDrive.topic"]]
+        commands = ros_topics[model["Drive.topic"]]
         node.create_subscription(Twist, commands, self.on_command, 1)
         factors = commands.removesuffix("cmd_vel") + "speed_factor"
         node.create_subscription(Float64, factors, self.on_factor, 1)
 
     def on_command(self, twist: Twist) -> None:
-        if math.isfinite(twist.linear.x) and math.isfinite(twist.angular.z):
-            self.command = (twist.linear.x, twist.angular.z)
+        command = (twist.linear.x, twist.linear.y, twist.angular.z)
+        if all(map(math.isfinite, command)):
+            self.command = command
             self.rounds_unanswered = 0
             self.is_waited_for = any(self.command)
 
@@ -95,16 +96,17 @@ class Robot:
     def is_overdue(self) -> bool:
         return self.is_waited_for and self.rounds_unanswered > 1
 
-    def wheel_command(self) -> tuple[float, float]:
-        return self.command[0] * self.factor, self.command[1] * self.factor
+    def wheel_command(self) -> tuple[float, ...]:
+        return tuple(part * self.factor for part in self.command)
 
     def publish(self, stamp: Time, body: Body) -> None:
         before = self.reckoned
-        left, right = body.left - before.left, body.right - before.right
-        distance, turn = (left + right) / 2, (right - left) / self.separation
+        ahead, aside = body.ahead - before.ahead, body.aside - before.aside
+        turn = body.turned - before.turned
+        sin, cos = math.sin(before.yaw + turn / 2), math.cos(before.yaw + turn / 2)
         self.reckoned = body._replace(
-            x=before.x + distance * math.cos(before.yaw + turn / 2),
-            y=before.y + distance * math.sin(before.yaw + turn / 2),
+            x=before.x + ahead * cos - aside * sin,
+            y=before.y + ahead * sin + aside * cos,
             yaw=before.yaw + turn,
         )
         self.truth.publish(stamp, body)
@@ -113,16 +115,24 @@ class Robot:
 
 
 def plugin_settings(world: Path) -> dict[str, dict[str, str]]:
-    """For each command topic, its model's plugin settings as {"Class.tag": text}."""
+    """For each command topic, its model's plugin settings as {"Class.tag": text}.
+
+    The class of either kind of drive is called `Drive`.
+    """
+
+    def kind(plugin: ElementTree.Element) -> str:
+        name = plugin.attrib["name"].split("::")[-1]
+        return "Drive" if name.endswith("Drive") else name
+
     models = (
         {
-            f"{plugin.attrib['name'].split('::')[-1]}.{setting.tag}": setting.text or ""
+            f"{kind(plugin)}.{setting.tag}": setting.text or ""
             for plugin in model.iter("plugin")
             for setting in plugin
         }
         for model in ElementTree.parse(world).iter("model")
     )
-    return {model["DiffDrive.topic"]: model for model in models if model}
+    return {model["Drive.topic"]: model for model in models if model}
 
 
 def run(node: Node, physics: Physics, folder: Path, real_time_factor: float) -> None:

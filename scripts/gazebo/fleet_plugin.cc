@@ -1,10 +1,12 @@
-// Gives Gazebo Classic the drive that the world file describes for Harmonic's DiffDrive, and steps
-// the physics in lockstep with bridge.py, over the socket that is standard input.
+// Gives Gazebo Classic the drives that the world file describes for Harmonic's DiffDrive and
+// MecanumDrive, and steps the physics in lockstep with bridge.py, over the socket that is standard
+// input.
 //
 //   out, once:       "<command topic> ..."                    one for each robot
-//   out, each round: "<time> (<x> <y> <yaw> <speed> <turn rate> <left> <right>) ..."
-//                    left and right are the metres that the wheels have rolled
-//   in, each round:  "<seconds to run> (<speed> <turn rate>) ..."
+//   out, each round: "<time> (<x> <y> <yaw> <speed> <side speed> <turn rate>
+//                             <ahead> <aside> <turned>) ..."
+//                    the last three are how far the wheels have rolled the robot in all
+//   in, each round:  "<seconds to run> (<speed> <side speed> <turn rate>) ..."
 
 #include <unistd.h>
 
@@ -27,39 +29,75 @@ struct Ramp {
   double Step(double dt) { return value += std::clamp(command - value, least * dt, most * dt); }
 };
 
+struct Wheel {
+  gazebo::physics::JointPtr joint;
+  // The metres that it rolls for each metre to the left, and for each radian of turn.
+  double aside, turning;
+
+  // Classic fixes the direction of a tyre's grip to the tyre, but a roller's stays with the body.
+  void AimRollers(const ignition::math::Quaterniond &body) const {
+    const auto tyre = joint->GetChild()->GetCollisions().front();
+    const auto grip = body.RotateVector(ignition::math::Vector3d(1, aside, 0).Normalized());
+    tyre->GetSurface()->FrictionPyramid()->direction1 =
+        joint->GetChild()->WorldPose().Rot().RotateVectorReverse(grip);
+  }
+};
+
 struct Robot {
   gazebo::physics::ModelPtr model;
-  gazebo::physics::JointPtr left, right;
+  std::vector<Wheel> wheels;
   std::string topic;
-  double separation, radius;
-  Ramp speed, turn;
+  double radius;
+  Ramp speed, side, turn;
 
   Robot(const gazebo::physics::ModelPtr &model, const sdf::ElementPtr &drive)
       : model(model),
-        left(model->GetJoint(drive->Get<std::string>("left_joint"))),
-        right(model->GetJoint(drive->Get<std::string>("right_joint"))),
         topic(drive->Get<std::string>("topic")),
-        separation(drive->Get<double>("wheel_separation")),
         radius(drive->Get<double>("wheel_radius")),
         speed(drive, "linear"),
+        side(drive, "linear"),
         turn(drive, "angular") {
+    const auto joint = [&](const std::string &name) {
+      return model->GetJoint(drive->Get<std::string>(name + "_joint"));
+    };
+    double lever = drive->Get<double>("wheel_separation") / 2;
+    if (drive->HasElement("wheelbase")) {
+      lever += drive->Get<double>("wheelbase") / 2;
+      wheels = {{joint("front_left"), -1, -lever},
+                {joint("front_right"), 1, lever},
+                {joint("back_left"), 1, -lever},
+                {joint("back_right"), -1, lever}};
+    } else {
+      wheels = {{joint("left"), 0, -lever}, {joint("right"), 0, lever}};
+    }
     // Enough torque to slip the wheels, as with Harmonic's unlimited joints.
     const double torque = 20 * model->GetLink("base_link")->GetInertial()->Mass() * radius;
-    left->SetParam("fmax", 0, torque);
-    right->SetParam("fmax", 0, torque);
+    for (const auto &wheel : wheels) wheel.joint->SetParam("fmax", 0, torque);
   }
 
   void Step(double dt) {
-    const double forward = speed.Step(dt), difference = turn.Step(dt) * separation / 2;
-    left->SetParam("vel", 0, (forward - difference) / radius);
-    right->SetParam("vel", 0, (forward + difference) / radius);
+    const double ahead = speed.Step(dt), aside = side.Step(dt), turning = turn.Step(dt);
+    for (const auto &wheel : wheels) {
+      const double rolling = ahead + wheel.aside * aside + wheel.turning * turning;
+      wheel.joint->SetParam("vel", 0, rolling / radius);
+      if (wheel.aside != 0) wheel.AimRollers(model->WorldPose().Rot());
+    }
   }
 
   void Report(FILE *out) const {
+    double ahead = 0, aside = 0, turned = 0;
+    for (const auto &wheel : wheels) {
+      const double share = wheel.joint->Position(0) * radius / wheels.size();
+      ahead += share;
+      aside += share * wheel.aside;
+      turned += share / wheel.turning;
+    }
     const auto pose = model->WorldPose();
-    std::fprintf(out, " %.6f %.6f %.6f %.6f %.6f %.6f %.6f", pose.Pos().X(), pose.Pos().Y(),
-                 pose.Rot().Yaw(), model->RelativeLinearVel().X(), model->WorldAngularVel().Z(),
-                 left->Position(0) * radius, right->Position(0) * radius);
+    const auto velocity = model->RelativeLinearVel();
+    for (const double value : {pose.Pos().X(), pose.Pos().Y(), pose.Rot().Yaw(), velocity.X(),
+                               velocity.Y(), model->WorldAngularVel().Z(), ahead, aside, turned}) {
+      std::fprintf(out, " %.6f", value);
+    }
   }
 };
 
@@ -79,7 +117,7 @@ class FleetPlugin : public gazebo::SystemPlugin {
       if (!description->HasElement("plugin")) continue;
       for (auto each = description->GetElement("plugin"); each;
            each = each->GetNextElement("plugin")) {
-        if (each->Get<std::string>("name") != "gz::sim::systems::DiffDrive") continue;
+        if (!each->HasElement("wheel_radius")) continue;
         robots.emplace_back(model, each);
         std::fprintf(out, "%s ", robots.back().topic.c_str());
       }
@@ -95,7 +133,9 @@ class FleetPlugin : public gazebo::SystemPlugin {
     double seconds;
     if (std::scanf("%lf", &seconds) != 1) _exit(0);  // The bridge has gone.
     for (auto &robot : robots) {
-      if (std::scanf("%lf %lf", &robot.speed.command, &robot.turn.command) != 2) _exit(1);
+      for (Ramp *ramp : {&robot.speed, &robot.side, &robot.turn}) {
+        if (std::scanf("%lf", &ramp->command) != 1) _exit(1);
+      }
     }
     next_exchange = now + seconds;
   }

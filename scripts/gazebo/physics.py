@@ -10,15 +10,17 @@ SERVER = Path(__file__).with_name("server")
 
 
 class Body(NamedTuple):
-    """A robot's true state, and the metres that each wheel has rolled."""
+    """A robot's true state, and how far its wheels have rolled it in all."""
 
     x: float
     y: float
     yaw: float
     speed: float
+    side_speed: float
     turn_rate: float
-    left: float
-    right: float
+    ahead: float
+    aside: float
+    turned: float
 
 
 class Physics:
@@ -35,8 +37,8 @@ class Physics:
         self.command_topics = self._read()
         self._read_state()
 
-    def step(self, seconds: float, commands: Sequence[tuple[float, float]]) -> None:
-        """Runs with one (speed, turn rate) for each of `command_topics`."""
+    def step(self, seconds: float, commands: Sequence[tuple[float, ...]]) -> None:
+        """Runs with one (speed, side speed, turn rate) for each of `command_topics`."""
         values = [seconds, *(value for command in commands for value in command)]
         self._socket.sendall(" ".join(map(str, values)).encode() + b"\n")
         self._read_state()

@@ -3,7 +3,8 @@
 use super::files::{MapArgs, check_output};
 use super::{Outcome, Verdict, console};
 use crate::formats::gazebo::{World, WorldError};
-use crate::formats::{FormatError, read_fleet, write_atomically};
+use crate::formats::{FormatError, read_fleet_with, write_atomically};
+use crate::model::Profiles;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -19,12 +20,14 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
-    let (map, fleet) = (args.map.load()?, read_fleet(&args.fleet)?);
+    let profiles = &mut Profiles::default();
+    let (map, fleet) = (args.map.load()?, read_fleet_with(&args.fleet, profiles)?);
     console::warn(&fleet.warnings);
-    let world = World::new(&map, &fleet.request()?).map_err(|error| match error {
-        WorldError::TooManyWalls => FormatError::new(&args.map.map, error),
-        _ => FormatError::new(&args.fleet, error),
-    })?;
+    let world =
+        World::with_profiles(&map, &fleet.request()?, profiles).map_err(|error| match error {
+            WorldError::TooManyWalls => FormatError::new(&args.map.map, error),
+            _ => FormatError::new(&args.fleet, error),
+        })?;
     std::fs::create_dir_all(&args.output)
         .map_err(|error| FormatError::new(&args.output, format!("cannot be a folder: {error}")))?;
     let files = world.files().map(|(name, text)| (args.output.join(name), text));

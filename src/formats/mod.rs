@@ -20,10 +20,8 @@ mod yaml;
 pub use error::FormatError;
 #[cfg(feature = "ros")]
 pub(crate) use fleet_file::RosterEntry;
-pub(crate) use fleet_file::read_roster;
-#[cfg(feature = "ros")]
-pub(crate) use fleet_file::read_roster_with;
 pub use fleet_file::{FleetFile, FleetRobot, read_fleet, read_fleet_with};
+pub(crate) use fleet_file::{read_roster, read_roster_with};
 #[cfg(feature = "ros")]
 pub(crate) use map_file::rotation_warning;
 pub use map_file::{MapFile, read_keepout, read_map};
@@ -36,6 +34,7 @@ pub use ros_name::ros_name;
 pub use speed_mask::read_speed_mask;
 pub(crate) use speed_mask::speed_mask_warnings;
 pub use svg::{Curve, Plot, print_svg, write_plot, write_svg};
+pub(crate) use svg::{write_site_svg, write_speeds};
 #[cfg(feature = "ros")]
 pub(crate) use text::read_text;
 pub use xml::{XmlInstance, print_xml, read_xml};

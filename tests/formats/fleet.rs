@@ -3,7 +3,7 @@
 use crate::samples::FLEET;
 use crate::{Folder, assert_refused, edited};
 use aa_sipp_fleet::formats::{FleetFile, FormatError, read_fleet, read_fleet_with};
-use aa_sipp_fleet::model::{Place, Profile, Profiles, Robot, Task, Waypoint};
+use aa_sipp_fleet::model::{Drive, Place, Profile, Profiles, Robot, Task, Waypoint};
 
 fn read(text: &str) -> Result<FleetFile, FormatError> {
     read_fleet(&Folder::new().write("fleet.yaml", text))
@@ -130,5 +130,32 @@ fn a_profile_comes_from_the_robot_then_the_defaults_then_the_caller() {
 fn a_list_of_goals_is_called_one() {
     for stops in ["[[2, 2], [9, 1]]", "[{x: 2, y: 2}]", "[[1, 1], [2, 2], [3, 3], [4, 4]]"] {
         assert_refused(with("[8.0, 3.5]", stops), 3, "goal is a list of places");
+    }
+}
+
+#[test]
+fn the_keys_of_motion_come_from_the_robot_or_else_the_defaults() {
+    let text = "defaults: {max_acceleration: 1, max_turn_acceleration: 3, drive: Omni}\n\
+        robots: [{name: a, goal: [0, 0]}, \
+        {name: b, goal: [1, 1], max_acceleration: 0.5, drive: differential, max_reverse_speed: 0.2}]";
+    let mut profiles = Profiles::default();
+    read_fleet_with(&Folder::new().write("fleet.yaml", text), &mut profiles).unwrap();
+    let motion = |it: Profile| {
+        (it.max_acceleration, it.max_turn_acceleration, it.drive, it.max_reverse_speed)
+    };
+    assert_eq!(motion(profiles.of("a")), (Some(1.0), Some(3.0), Drive::Omni, None));
+    assert_eq!(motion(profiles.of("b")), (Some(0.5), Some(3.0), Drive::Differential, Some(0.2)));
+}
+
+#[test]
+fn an_unusable_limit_of_motion_is_refused_by_robot_and_key() {
+    for key in ["max_acceleration", "max_turn_acceleration", "max_reverse_speed", "drive"] {
+        for value in ["0", "-1", ".inf", ".nan", "1e999", "fast"] {
+            let given = format!("{key}: {value}");
+            let own = with("max_turn_rate: 1.0", &given);
+            assert_refused(own, 8, &format!("robot \"käfer\": {key} must be"));
+            let shared = with("radius: 0.22", &given);
+            assert_refused(shared, 1, &format!("robot \"tb1\": {key} must be"));
+        }
     }
 }

@@ -3,9 +3,10 @@
 use crate::samples::PLAN;
 use crate::{Folder, assert_refused, edited};
 use aa_sipp_fleet::formats::{
-    FormatError, check_writable, read_plan, write_atomically, write_plan,
+    FormatError, check_writable, read_plan, read_plan_with, write_atomically, write_plan,
+    write_plan_with,
 };
-use aa_sipp_fleet::model::{Plan, Status, Trajectory, Waypoint};
+use aa_sipp_fleet::model::{Drive, Plan, Profiles, Status, Trajectory, Waypoint};
 use std::fs;
 
 pub fn read(text: &str) -> Result<Plan, FormatError> {
@@ -85,4 +86,31 @@ fn writing_follows_a_link_and_keeps_permissions() {
     assert!(link.is_symlink());
     assert_eq!(fs::read_to_string(&real).unwrap(), "new");
     assert_eq!(fs::metadata(&real).unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+#[test]
+fn the_keys_of_motion_survive_and_are_checked() {
+    let (folder, plan, mut profiles) = (Folder::new(), read(PLAN).unwrap(), Profiles::default());
+    let mut profile = profiles.of("tb1");
+    (profile.max_acceleration, profile.max_turn_acceleration) = (Some(0.5), Some(3.0));
+    (profile.drive, profile.max_reverse_speed) = (Drive::Omni, Some(0.2));
+    profiles.set("tb1", profile);
+    let (path, mut found) = (folder.path("plan.json"), Profiles::default());
+    write_plan_with(&path, &plan, &profiles).unwrap();
+    assert_eq!(read_plan_with(&path, &mut found), Ok(plan));
+    assert_eq!(found, profiles);
+
+    let text = fs::read_to_string(path).unwrap();
+    for (key, value) in [
+        ("max_acceleration", "0.5"),
+        ("max_turn_acceleration", "3.0"),
+        ("max_reverse_speed", "0.2"),
+        ("drive", "\"omni\""),
+    ] {
+        assert_eq!(text.matches(key).count(), 1, "the other robot has no {key}");
+        let bad = if key == "drive" { "\"car\"" } else { "0" };
+        let text = edited(&text, &format!("{key}\": {value}"), &format!("{key}\": {bad}"));
+        let message = read(&text).unwrap_err().to_string();
+        assert!(message.contains(&format!("robot \"tb1\": {key} must be")), "{message}");
+    }
 }

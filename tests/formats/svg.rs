@@ -106,3 +106,23 @@ fn a_plot_spaces_decades_evenly_and_leaves_out_zero() {
         .collect();
     assert!(y.len() == 3 && y[0] > y[1] && (y[0] - 2.0 * y[1] + y[2]).abs() < 0.3, "{y:?}");
 }
+
+#[test]
+fn a_curve_stays_round_and_a_robot_that_glides_along_it_keeps_its_heading() {
+    let mut plan = plan::read(PLAN).unwrap();
+    let samples = (0..=300).map(|step| {
+        let angle = f64::from(step) / 100.0;
+        Waypoint::new(angle, 3.0 + angle.cos(), 2.0 + angle.sin(), 0.5)
+    });
+    plan.robots[0].trajectory = Trajectory::new(samples.collect()).unwrap();
+    let svg = draw(&plan, false);
+    let motion = first_motion(&svg);
+    assert!(motion.len() / 2 < 40, "{}", motion.len());
+    for leg in motion.windows(4).step_by(2) {
+        let middle = ((leg[0] + leg[2]) / 2.0 - 320.0).hypot((leg[1] + leg[3]) / 2.0 - 322.0);
+        assert!((middle - 100.0).abs() < 0.3, "{middle}");
+    }
+    let mut all = elements(&svg).into_iter();
+    let turning = all.find(|(_, a)| a.get("type").is_some_and(|kind| kind == "rotate")).unwrap();
+    assert_eq!(numbers(&turning.1["values"]), [-29.0; 3]);
+}

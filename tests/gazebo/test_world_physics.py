@@ -49,3 +49,21 @@ def test_a_wall_of_a_turned_map_stops_a_robot_whose_wheels_spin_on(ros, in_gazeb
     fleet.until(lambda: odometry and odometry[-1].pose.pose.position.x > 2.3, "2.3 m of odometry")
     assert math.dist(fleet.position("a"), start[:2]) == pytest.approx(2 - RADIUS, abs=0.01)
     assert fleet.clearances()[1] == pytest.approx(0, abs=0.005)
+
+
+@pytest.mark.parametrize(("drive", "velocity"), [("differential", (-0.3, 0)), ("omni", (0, 0.3))])
+def test_a_robot_reverses_and_an_omni_one_moves_sideways(ros, in_gazebo, drive, velocity):
+    files = write_files(ros.folder, room(5, 5), {"a": ((2.5, 2.5, 0), (2.5, 2.5, 0))})
+    robot = f"name: a, radius: {RADIUS}, max_speed: 0.5, start: [2.5, 2.5, 0], goal: [2.5, 2.5]"
+    files["fleet"].write_text(f"robots: [{{{robot}, drive: {drive}, max_acceleration: 0.5}}]")
+    assert validate(ros.folder / "checked", **files) == 0
+    fleet = in_gazebo(**files, send_goals=False)
+    odometry = ros.subscribe(Odometry, "/a/odom")
+    command, commands = Twist(), ros.publisher(Twist, "/a/cmd_vel")
+    command.linear.x, command.linear.y = map(float, velocity)
+    fleet.on_step.append(lambda: commands.publish(command))
+    fleet.until(lambda: odometry and math.dist(fleet.position("a"), (2.5, 2.5)) > 1, "1 m")
+    direction = [part / 0.3 for part in velocity]
+    assert [at - 2.5 for at in fleet.position("a")] == pytest.approx(direction, abs=0.05)
+    reckoned = odometry[-1].pose.pose.position
+    assert [reckoned.x, reckoned.y] == pytest.approx(direction, abs=0.1)

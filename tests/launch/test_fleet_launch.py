@@ -27,6 +27,31 @@ def test_real_robots_get_a_follower_each_and_keep_their_own_settings():
     assert followers == {"/lab/west": expected, "/lab/east": expected}
 
 
+def test_followers_get_the_accelerations_of_the_fleet_file_below_the_parameter_files(tmp_path):
+    file = tmp_path / "fleet.yaml"
+    file.write_text("robots: [{name: a, max_acceleration: 1.5}, {name: b}]")
+    programs = fleet_setup.fleet(arguments(FLEET_ARGUMENTS, fleet=file))
+    a, b = (program for program in programs if program.name == "follower")
+    assert "follower:max_acceleration:=1.5" in a.arguments
+    assert "acceleration" not in f"{a.parameters} {b.arguments}"
+    shipped = yaml.safe_load((fleet_setup.CONFIG / "driving.yaml").read_text())
+    assert "max_acceleration" not in shipped["follower"]["ros__parameters"]
+
+
+def test_the_planner_waits_for_a_speed_mask_from_a_file_or_a_topic():
+    def start(**given):
+        return fleet_setup.fleet(arguments(FLEET_ARGUMENTS, fleet=DOOR_FLEET, **given))[:2]
+
+    planner, files = start(speed_mask=DOOR_MAP)
+    assert planner.parameters["wait_for_speed_mask"]
+    assert files.parameters["speed_mask"] == str(DOOR_MAP)
+    planner, _ = start(speed_topic="/tb1/speed_filter_mask")
+    assert planner.parameters["wait_for_speed_mask"]
+    assert "speed_mask:=/tb1/speed_filter_mask" in planner.arguments
+    with pytest.raises(SetupError, match="not both"):
+        start(speed_mask=DOOR_MAP, speed_topic="mask")
+
+
 def test_the_planner_can_start_alone():
     given = arguments(FLEET_ARGUMENTS, fleet=DOOR_FLEET, followers=False, send_goals=False)
     assert [program.name for program in fleet_setup.fleet(given)] == ["planner"]

@@ -5,7 +5,7 @@ mod command;
 use aa_sipp_fleet::formats::gazebo::{MAX_WALLS, World, WorldError, walls};
 use aa_sipp_fleet::geometry::Point;
 use aa_sipp_fleet::map::{Frame, OccupancyMap};
-use aa_sipp_fleet::model::{Place, Request, Robot, Task};
+use aa_sipp_fleet::model::{Drive, Place, Profiles, Request, Robot, Task};
 use quick_xml::events::Event;
 use std::collections::HashSet;
 
@@ -129,4 +129,29 @@ fn fleets_that_cannot_be_put_down_are_refused_by_name() {
     assert_eq!(refusal(&open, &crowded), WorldError::StartsOverlap("a".into(), "b".into()));
     crowded.tasks[1].start = Place::new(-3.0, 1.0);
     assert_eq!(refusal(&open, &crowded), WorldError::StartInWall("b".into()));
+}
+
+#[test]
+fn each_robot_has_its_own_drive_and_accelerations() {
+    let mut profiles = Profiles::default();
+    let mut profile = profiles.of("slow");
+    (profile.max_acceleration, profile.max_turn_acceleration) = (Some(0.4), Some(1.5));
+    profiles.set("slow", profile);
+    profile.drive = Drive::Omni;
+    profiles.set("omni", profile);
+    let robots = fleet(&["plain", "slow", "omni"]);
+    let sdf = World::with_profiles(&map(20, |_, _| false), &robots, &profiles).unwrap().sdf;
+    let [plain, slow, omni] = sdf.split("<model ").skip(3).collect::<Vec<_>>()[..] else {
+        panic!("expected three robots");
+    };
+    assert!(plain.contains("<max_linear_acceleration>2.5<") && plain.contains("::DiffDrive"));
+    assert!(slow.contains("<min_linear_acceleration>-0.4<"));
+    assert!(slow.contains("<max_angular_acceleration>1.5<") && slow.contains("::DiffDrive"));
+    assert!(omni.contains("::MecanumDrive") && omni.contains("<max_acceleration>1.5<"));
+    assert_eq!(omni.matches("<fdir1 ").count(), 4);
+    let joints = names_of(&sdf, "joint");
+    for wheel in ["front_left", "front_right", "back_left", "back_right"] {
+        assert!(joints.contains(&format!("{wheel}_wheel_joint")));
+        assert!(omni.contains(&format!("<{wheel}_joint>{wheel}_wheel_joint<")));
+    }
 }

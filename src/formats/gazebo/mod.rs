@@ -1,6 +1,7 @@
 //! A Gazebo world for a map and a fleet, with its bridge and RViz configuration.
 
 mod bridge;
+mod drive;
 mod robot;
 mod roster;
 pub(crate) mod rviz;
@@ -12,7 +13,7 @@ pub use roster::{Member, NameClash, namespaces, roster};
 pub use walls::{MAX_WALLS, Wall, walls};
 
 use crate::map::OccupancyMap;
-use crate::model::{InvalidInput, Request};
+use crate::model::{InvalidInput, Profiles, Request};
 
 /// The frame of the map, and of the true poses.
 const MAP_FRAME: &str = "map";
@@ -57,12 +58,22 @@ pub struct World {
 impl World {
     /// Builds the blocked pixels of `map` as walls, and puts each robot of `request` at its start.
     pub fn new(map: &OccupancyMap, request: &Request) -> Result<Self, WorldError> {
+        Self::with_profiles(map, request, &Profiles::default())
+    }
+
+    /// As [`new`](Self::new), for robots with the drives and the accelerations in `profiles`.
+    pub fn with_profiles(
+        map: &OccupancyMap,
+        request: &Request,
+        profiles: &Profiles,
+    ) -> Result<Self, WorldError> {
         request.validate()?;
+        profiles.validate()?;
         let members = roster(request)?;
         let walls = walls(map).ok_or(WorldError::TooManyWalls)?;
         check_starts(map, &walls, &members)?;
         Ok(Self {
-            sdf: sdf::world(map, &walls, &members),
+            sdf: sdf::world(map, &walls, &members, profiles),
             bridge: bridge::config(&members),
             rviz: rviz::config(Some(map), members.first().map(|first| &*first.namespace), "/"),
             wall_count: walls.len(),

@@ -1,30 +1,26 @@
-//! A differential-drive robot: a round body, two wheels and two frictionless skids.
+//! A robot: a round body on two wheels and two frictionless skids, or on four mecanum wheels.
 //!
 //! Lengths are in robot radii. Every part lies inside the body's circle.
 
-use super::sdf::{at, solid, system, visual};
+use super::Member;
+use super::drive::{self, WHEEL_RADIUS, Wheel};
+use super::sdf::{at, solid, visual};
 use super::xml::Xml;
-use super::{MAP_FRAME, Member};
+use crate::model::{Drive, Profile};
 use std::f64::consts::PI;
 
 const BODY_HEIGHT: f64 = 0.6;
 const GROUND_CLEARANCE: f64 = 0.1;
-const WHEEL_RADIUS: f64 = 0.25;
-const WHEEL_OFFSET: f64 = 0.7;
 const SKID_RADIUS: f64 = 0.12;
 const SKID_OFFSET: f64 = 0.8;
-/// The mass sits low and behind the axle and the front skid is raised, so the wheels carry
-/// most of the weight.
+/// The mass sits low. On two wheels it is behind the axle and the front skid is raised, so the
+/// wheels carry most of the weight.
 const MASS_CENTRE: [f64; 2] = [-0.1, 0.25];
 const FRONT_SKID_LIFT: f64 = 0.005;
 /// Kilograms per cubic metre. A robot of radius 0.22 m weighs about 8 kg.
 const DENSITY: f64 = 300.0;
 /// Wheels much lighter than the body make ODE's solver creep, so they include their motors.
 const WHEEL_DENSITY: f64 = 4.0 * DENSITY;
-/// What the drive can do, in m/s² and rad/s². Above what a follower asks for by default.
-const ACCELERATION: [(&str, f64); 2] = [("linear", 2.5), ("angular", 10.0)];
-/// Poses a second.
-const POSE_RATE: u32 = 25;
 
 const COLOURS: [[f64; 3]; 6] = [
     [0.1, 0.45, 0.85],
@@ -36,15 +32,13 @@ const COLOURS: [[f64; 3]; 6] = [
 ];
 const DARK: [f64; 3] = [0.1, 0.1, 0.1];
 
-pub(super) fn model(xml: &mut Xml, index: usize, member: &Member) {
+pub(super) fn model(xml: &mut Xml, index: usize, member: &Member, profile: &Profile) {
     let radius = member.robot.radius;
     xml.named("model", &model_name(&member.namespace), |xml| {
         xml.numbers("pose", &[member.position.x, member.position.y, 0.0, 0.0, 0.0, member.yaw]);
-        body(xml, radius, COLOURS[index % COLOURS.len()]);
-        wheel(xml, "left", radius, WHEEL_OFFSET);
-        wheel(xml, "right", radius, -WHEEL_OFFSET);
-        drive(xml, member);
-        true_pose(xml, member);
+        body(xml, radius, COLOURS[index % COLOURS.len()], profile.drive == Drive::Differential);
+        drive::wheels(profile.drive).iter().for_each(|each| wheel(xml, each, radius));
+        drive::systems(xml, member, profile);
     });
 }
 
@@ -58,13 +52,13 @@ fn body_mass(r: f64) -> f64 {
     DENSITY * PI * r * r * BODY_HEIGHT * r
 }
 
-fn body(xml: &mut Xml, r: f64, colour: [f64; 3]) {
+fn body(xml: &mut Xml, r: f64, colour: [f64; 3], has_skids: bool) {
     let height = BODY_HEIGHT * r;
     let mass = body_mass(r);
     let (tilting, turning) = (mass * (3.0 * r * r + height * height) / 12.0, mass * r * r / 2.0);
     xml.named("link", "base_link", |xml| {
         xml.nested("inertial", |xml| {
-            at(xml, MASS_CENTRE[0] * r, 0.0, MASS_CENTRE[1] * r);
+            at(xml, if has_skids { MASS_CENTRE[0] * r } else { 0.0 }, 0.0, MASS_CENTRE[1] * r);
             inertia(xml, mass, [tilting, tilting, turning]);
         });
         let cylinder = |xml: &mut Xml| {
@@ -79,26 +73,25 @@ fn body(xml: &mut Xml, r: f64, colour: [f64; 3]) {
             at(xml, 0.6 * r, 0.0, GROUND_CLEARANCE * r + height);
             sphere(xml, 0.2 * r);
         });
-        for (name, x, lift) in
-            [("front", SKID_OFFSET, FRONT_SKID_LIFT), ("rear", -SKID_OFFSET, 0.0)]
-        {
+        let skids = [("front", SKID_OFFSET, FRONT_SKID_LIFT), ("rear", -SKID_OFFSET, 0.0)];
+        for (name, x, lift) in skids.into_iter().filter(|_| has_skids) {
             let skid = |xml: &mut Xml| {
                 at(xml, x * r, 0.0, (SKID_RADIUS + lift) * r);
                 sphere(xml, SKID_RADIUS * r);
             };
-            solid(xml, name, DARK, skid, |xml| surface(xml, r, 0.0));
+            solid(xml, name, DARK, skid, |xml| surface(xml, r, 0.0, None));
         }
     });
 }
 
 /// A sphere touches the ground in one point, so the wheel separation is exact in any engine.
-fn wheel(xml: &mut Xml, side: &str, r: f64, offset: f64) {
-    let (link, radius) = (format!("{side}_wheel"), WHEEL_RADIUS * r);
+fn wheel(xml: &mut Xml, wheel: &Wheel, r: f64) {
+    let (link, radius) = (format!("{}_wheel", wheel.name), WHEEL_RADIUS * r);
     let mass = WHEEL_DENSITY * 4.0 / 3.0 * PI * radius.powi(3);
     xml.named("link", &link, |xml| {
-        at(xml, 0.0, offset * r, radius);
+        at(xml, wheel.place[0] * r, wheel.place[1] * r, radius);
         xml.nested("inertial", |xml| inertia(xml, mass, [0.4 * mass * radius * radius; 3]));
-        solid(xml, "tyre", DARK, |xml| sphere(xml, radius), |xml| surface(xml, r, 1.0));
+        solid(xml, "tyre", DARK, |xml| sphere(xml, radius), |xml| surface(xml, r, 1.0, wheel.grip));
     });
     xml.element("joint", &[("name", &format!("{link}_joint")), ("type", "revolute")], |xml| {
         xml.text("parent", "base_link");
@@ -112,11 +105,17 @@ fn sphere(xml: &mut Xml, radius: f64) {
 }
 
 /// The contact is slightly soft: on a rigid one, ODE shakes a parked robot across the floor.
-fn surface(xml: &mut Xml, r: f64, friction: f64) {
+/// With a `grip`, it has friction only along that direction of the body.
+fn surface(xml: &mut Xml, r: f64, friction: f64, grip: Option<[f64; 2]>) {
     xml.nested("surface", |xml| {
         xml.nested("friction/ode", |xml| {
             xml.text("mu", friction);
-            xml.text("mu2", friction);
+            xml.text("mu2", if grip.is_some() { 0.0 } else { friction });
+            if let Some([x, y]) = grip {
+                let frame =
+                    [("xmlns:gz", "http://gazebosim.org/schema"), ("gz:expressed_in", "base_link")];
+                xml.text_with("fdir1", &frame, format!("{x} {y} 0"));
+            }
         });
         xml.nested("contact/ode", |xml| {
             xml.numbers("kp", &[1e5 * body_mass(r)]);
@@ -133,33 +132,5 @@ fn inertia(xml: &mut Xml, mass: f64, [x, y, z]: [f64; 3]) {
             xml.numbers(tag, &[value]);
         }
         ["ixy", "ixz", "iyz"].into_iter().for_each(|tag| xml.text(tag, 0));
-    });
-}
-
-fn drive(xml: &mut Xml, member: &Member) {
-    system(xml, "diff-drive", "DiffDrive", |xml| {
-        xml.text("left_joint", "left_wheel_joint");
-        xml.text("right_joint", "right_wheel_joint");
-        xml.numbers("wheel_separation", &[2.0 * WHEEL_OFFSET * member.robot.radius]);
-        xml.numbers("wheel_radius", &[WHEEL_RADIUS * member.robot.radius]);
-        for (kind, limit) in ACCELERATION {
-            xml.text(&format!("max_{kind}_acceleration"), limit);
-            xml.text(&format!("min_{kind}_acceleration"), -limit);
-        }
-        xml.text("topic", member.topic("cmd_vel"));
-        xml.text("odom_topic", member.topic("odom"));
-        xml.text("frame_id", format!("{}/odom", member.namespace));
-        xml.text("child_frame_id", format!("{}/base_link", member.namespace));
-        xml.text("odom_publish_frequency", POSE_RATE);
-    });
-}
-
-fn true_pose(xml: &mut Xml, member: &Member) {
-    system(xml, "odometry-publisher", "OdometryPublisher", |xml| {
-        xml.text("odom_topic", member.topic("ground_truth"));
-        xml.text("tf_topic", "/tf");
-        xml.text("odom_frame", MAP_FRAME);
-        xml.text("robot_base_frame", format!("{}/base_link", member.namespace));
-        xml.text("odom_publish_frequency", POSE_RATE);
     });
 }

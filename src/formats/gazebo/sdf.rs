@@ -6,13 +6,19 @@ use super::xml::Xml;
 use super::{Member, Wall, robot};
 use crate::geometry::Point;
 use crate::map::OccupancyMap;
+use crate::model::Profiles;
 
 /// Seconds of one physics step.
 const STEP: f64 = 0.005;
 /// Metres.
 const WALL_HEIGHT: f64 = 0.6;
 
-pub(super) fn world(map: &OccupancyMap, walls: &[Wall], members: &[Member]) -> String {
+pub(super) fn world(
+    map: &OccupancyMap,
+    walls: &[Wall],
+    members: &[Member],
+    profiles: &Profiles,
+) -> String {
     let mut xml = Xml::default();
     xml.element("sdf", &[("version", "1.7")], |xml| {
         xml.named("world", "aa-sipp-fleet", |xml| {
@@ -33,7 +39,9 @@ pub(super) fn world(map: &OccupancyMap, walls: &[Wall], members: &[Member]) -> S
             scenery(xml, map, "map-walls", |xml| {
                 walls.iter().enumerate().for_each(|(index, each)| wall(xml, index, each));
             });
-            members.iter().enumerate().for_each(|(index, member)| robot::model(xml, index, member));
+            for (index, member) in members.iter().enumerate() {
+                robot::model(xml, index, member, &profiles.of(&member.robot.name));
+            }
         });
     });
     xml.finish()

@@ -17,8 +17,7 @@ impl Xml {
         attributes: &[(&str, &str)],
         body: impl FnOnce(&mut Self),
     ) {
-        let attribute = |&(key, value): &(&str, &str)| format!(" {key}=\"{}\"", escape(value));
-        self.line(&format!("<{tag}{}>", attributes.iter().map(attribute).collect::<String>()));
+        self.line(&opening(tag, attributes));
         self.depth += 1;
         body(self);
         self.depth -= 1;
@@ -42,7 +41,12 @@ impl Xml {
 
     /// An element that holds text.
     pub fn text(&mut self, tag: &str, value: impl Display) {
-        self.line(&format!("<{tag}>{}</{tag}>", escape(value.to_string())));
+        self.text_with(tag, &[], value);
+    }
+
+    /// An element that has attributes and holds text.
+    pub fn text_with(&mut self, tag: &str, attributes: &[(&str, &str)], value: impl Display) {
+        self.line(&format!("{}{}</{tag}>", opening(tag, attributes), escape(value.to_string())));
     }
 
     /// An element that holds numbers, to ten significant digits.
@@ -59,4 +63,9 @@ impl Xml {
     fn line(&mut self, line: &str) {
         self.text.extend(std::iter::repeat_n("  ", self.depth).chain([line, "\n"]));
     }
+}
+
+fn opening(tag: &str, attributes: &[(&str, &str)]) -> String {
+    let attribute = |&(key, value): &(&str, &str)| format!(" {key}=\"{}\"", escape(value));
+    format!("<{tag}{}>", attributes.iter().map(attribute).collect::<String>())
 }

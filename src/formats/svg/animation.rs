@@ -9,9 +9,11 @@ use crate::model::Trajectory;
 const LONGEST_SHOWING: f64 = 25.0;
 /// Seconds for which the last frame is held.
 const HOLD: f64 = 1.5;
-/// How far the drawn motion may be from the true one, in page units and in degrees.
-const PLACE_ERROR: f64 = 0.1;
-const ANGLE_ERROR: f64 = 3.0;
+/// How far the drawn motion may be from the true one: in page units off its path and along it, where
+/// the eye is less keen, and in degrees.
+const PATH_ERROR: f64 = 0.2;
+const PACE_ERROR: f64 = 1.5;
+const ANGLE_ERROR: f64 = 4.0;
 
 /// The plan's time against the viewer's.
 pub(super) struct Clock {
@@ -33,7 +35,7 @@ impl Clock {
         let period = self.end + HOLD * self.speed;
         let (mut times, mut values) = (String::new(), Vec::new());
         for (t, value) in keys {
-            times += &format!("{};", rounded(t / period, 6));
+            times += &format!("{};", rounded(t / period, 5));
             values.push(value);
         }
         values.extend(values.last().cloned());
@@ -56,11 +58,11 @@ pub(super) struct KeyFrame {
 
 impl KeyFrame {
     pub fn coordinates(&self) -> String {
-        format!("{},{}", rounded(self.place.x, 2), rounded(self.place.y, 2))
+        format!("{},{}", rounded(self.place.x, 1), rounded(self.place.y, 1))
     }
 }
 
-/// The part of a trajectory that the clock shows, from time 0, in as few frames as look the same.
+/// The part of a trajectory that the clock shows, from time 0.
 pub(super) fn key_frames(trajectory: &Trajectory, view: &View, clock: &Clock) -> Vec<KeyFrame> {
     let inside = trajectory.waypoints().iter().filter(|w| w.t > 0.0 && w.t <= clock.end).copied();
     let last = (trajectory.last().t > clock.end).then(|| trajectory.at(clock.end));
@@ -69,31 +71,57 @@ pub(super) fn key_frames(trajectory: &Trajectory, view: &View, clock: &Clock) ->
         yaw += turn_between(yaw, waypoint.yaw);
         KeyFrame { t: waypoint.t, place: view.place(waypoint.position), angle: view.angle(yaw) }
     });
-    thinned(&frames.collect::<Vec<_>>())
+    frames.collect()
 }
 
-/// Douglas and Peucker's simplification, with the error measured at equal times.
-fn thinned(frames: &[KeyFrame]) -> Vec<KeyFrame> {
+/// As few of `frames` as draw the same line.
+pub(super) fn for_shape(frames: &[KeyFrame]) -> Vec<KeyFrame> {
+    thinned(frames, |from, to, frame| off_path(from, to, frame) / PATH_ERROR)
+}
+
+/// As few of `frames` as show the same driving.
+pub(super) fn for_driving(frames: &[KeyFrame]) -> Vec<KeyFrame> {
+    thinned(frames, |from, to, frame| {
+        let drawn = from.place.lerp(&to.place, share_of_time(from, to, frame));
+        (off_path(from, to, frame) / PATH_ERROR).max((drawn - frame.place).norm() / PACE_ERROR)
+    })
+}
+
+/// As few of `frames` as show the same turning, which for an omni drive is unrelated to its path.
+pub(super) fn for_turning(frames: &[KeyFrame]) -> Vec<KeyFrame> {
+    thinned(frames, |from, to, frame| {
+        let drawn = from.angle + (to.angle - from.angle) * share_of_time(from, to, frame);
+        (drawn - frame.angle).abs() / ANGLE_ERROR
+    })
+}
+
+fn share_of_time(from: &KeyFrame, to: &KeyFrame, frame: &KeyFrame) -> f64 {
+    if to.t > from.t { (frame.t - from.t) / (to.t - from.t) } else { 0.0 }
+}
+
+fn off_path(from: &KeyFrame, to: &KeyFrame, frame: &KeyFrame) -> f64 {
+    let (along, offset) = (to.place - from.place, frame.place - from.place);
+    let share = offset.dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE);
+    (offset - along * share.clamp(0.0, 1.0)).norm()
+}
+
+/// Douglas and Peucker's simplification. A frame is left out if its `error` between two kept ones
+/// is at most 1.
+fn thinned(
+    frames: &[KeyFrame],
+    error: impl Fn(&KeyFrame, &KeyFrame, &KeyFrame) -> f64,
+) -> Vec<KeyFrame> {
     let mut kept = vec![frames[0]];
     let (mut first, mut pending) =
         (0, Vec::from_iter(Some(frames.len() - 1).filter(|&last| last > 0)));
     while let Some(&last) = pending.last() {
-        let (from, to) = (frames[first], frames[last]);
-        let error = |index: usize| {
-            let frame = frames[index];
-            let share = if to.t > from.t { (frame.t - from.t) / (to.t - from.t) } else { 0.0 };
-            let off = (from.place.lerp(&to.place, share) - frame.place).norm() / PLACE_ERROR;
-            off.max(
-                (from.angle + (to.angle - from.angle) * share - frame.angle).abs() / ANGLE_ERROR,
-            )
-        };
         match (first + 1..last)
-            .map(|index| (error(index), index))
+            .map(|index| (error(&frames[first], &frames[last], &frames[index]), index))
             .max_by(|a, b| a.0.total_cmp(&b.0))
         {
             Some((error, worst)) if error > 1.0 => pending.push(worst),
             _ => {
-                kept.push(to);
+                kept.push(frames[last]);
                 first = last;
                 pending.pop();
             }

@@ -46,7 +46,7 @@ pub(super) fn draw(svg: &mut dyn Write, map: &OccupancyMap, view: &View) -> io::
 ///
 /// The outline turns where an odd number of the four pixels round a point is set. Along each grid
 /// line those corners pair up in order, and following the pairs in turn closes each loop.
-fn write_outline(svg: &mut dyn Write, bits: &Bitmap) -> io::Result<()> {
+pub(super) fn write_outline(svg: &mut dyn Write, bits: &Bitmap) -> io::Result<()> {
     let is_set = |x: usize, y: usize| {
         (1..=bits.width()).contains(&x)
             && (1..=bits.height()).contains(&y)

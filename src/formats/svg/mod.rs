@@ -1,17 +1,20 @@
-//! Pictures: a plan as one self-contained animated SVG, and a plot of measurements.
+//! Pictures: a plan as one self-contained animated SVG, its speeds, and a plot of measurements.
 
 mod animation;
 mod floor;
 mod legend;
 mod movers;
 mod plot;
+mod speeds;
 mod view;
+mod zones;
 
 pub use plot::{Curve, Plot, write_plot};
+pub(crate) use speeds::write_speeds;
 
 use super::{FormatError, write_atomically};
-use crate::map::OccupancyMap;
-use crate::model::Plan;
+use crate::map::{OccupancyMap, SpeedZones};
+use crate::model::{Plan, Site};
 use animation::Clock;
 use std::io::{self, Write};
 use std::path::Path;
@@ -42,10 +45,31 @@ pub fn print_svg(
     plan: &Plan,
     y_down: bool,
 ) -> io::Result<()> {
+    draw(svg, map, None, plan, y_down)
+}
+
+/// As [`write_svg`], with the speed zones of `site`.
+pub(crate) fn write_site_svg(
+    path: &Path,
+    site: &Site,
+    plan: &Plan,
+    y_down: bool,
+) -> Result<(), FormatError> {
+    write_atomically(path, |svg| draw(svg, site.map(), site.speed_zones(), plan, y_down))
+}
+
+fn draw(
+    svg: &mut dyn Write,
+    map: &OccupancyMap,
+    zones: Option<&SpeedZones>,
+    plan: &Plan,
+    y_down: bool,
+) -> io::Result<()> {
     let (view, clock) = (View::new(map, plan, y_down), Clock::new(plan.makespan()));
     begin(svg, view.page_width(), view.page_height(), &legend::headline(plan))?;
     legend::draw(svg, plan, &view, &clock)?;
     floor::draw(svg, map, &view)?;
+    zones.map_or(Ok(()), |zones| zones::draw(svg, zones, &view))?;
     movers::draw(svg, plan, &view, &clock)?;
     writeln!(svg, "</svg>")
 }

@@ -1,6 +1,6 @@
 //! Robots and moving obstacles: their paths, their ends and their discs.
 
-use super::animation::{Clock, KeyFrame, key_frames};
+use super::animation::{Clock, KeyFrame, for_driving, for_shape, for_turning, key_frames};
 use super::view::View;
 use super::{ALARM, COLOURS, INK, MUTED, escape, rounded};
 use crate::model::{MovingObstacle, Plan, RobotPlan, Status};
@@ -20,6 +20,7 @@ struct Mover<'a> {
     colour: &'static str,
     radius: f64,
     frames: Vec<KeyFrame>,
+    turning: Vec<KeyFrame>,
     /// `None` for an obstacle.
     status: Option<Status>,
 }
@@ -62,7 +63,8 @@ impl<'a> Mover<'a> {
         };
         let radius = rounded((entry.robot.radius * view.scale).max(LEAST_RADIUS), 2);
         let frames = key_frames(&entry.trajectory, view, clock);
-        Self { name, tooltip, colour, radius, frames, status: Some(entry.status) }
+        let (frames, turning) = (for_driving(&frames), for_turning(&frames));
+        Self { name, tooltip, colour, radius, frames, turning, status: Some(entry.status) }
     }
 
     fn obstacle(obstacle: &'a MovingObstacle, view: &View, clock: &Clock) -> Self {
@@ -73,14 +75,16 @@ impl<'a> Mover<'a> {
             tooltip: format!("{name}: moving obstacle"),
             colour: MUTED,
             radius,
-            frames,
+            frames: for_driving(&frames),
+            turning: Vec::new(),
             status: None,
         }
     }
 
     /// The whole path, faintly; the start and the goal; and with a clock, a trail that grows.
     fn draw_route(&self, svg: &mut dyn Write, clock: Option<&Clock>) -> io::Result<()> {
-        let mut points: Vec<_> = self.frames.iter().map(KeyFrame::coordinates).collect();
+        let mut points: Vec<_> =
+            for_shape(&self.frames).iter().map(KeyFrame::coordinates).collect();
         points.dedup();
         let (points, colour) = (points.join(" "), self.colour);
         if self.status.is_none() {
@@ -131,7 +135,7 @@ impl<'a> Mover<'a> {
         match self.status {
             Some(Status::Planned) if radius >= 2.0 * LEAST_RADIUS => {
                 let angles =
-                    self.frames.iter().map(|frame| (frame.t, rounded(frame.angle, 1).to_string()));
+                    self.turning.iter().map(|frame| (frame.t, rounded(frame.angle, 0).to_string()));
                 let (tip, tail, wing, notch) = (part(0.7), part(0.4), part(0.45), part(0.15));
                 write!(
                     svg,

@@ -1,11 +1,11 @@
-//! `file_publisher`: gives the planner a map, a keep-out mask and a fleet from their files.
+//! `file_publisher`: gives the planner a map, its masks and a fleet from their files.
 
 mod fleet;
 mod messages;
 
 use super::convert::{grid_message, header};
 use super::{Error, Node, Parameters, Result, qos};
-use crate::formats::{FleetFile, FormatError, read_fleet_with, read_map};
+use crate::formats::{FleetFile, FormatError, read_fleet_with, read_map, read_speed_mask};
 use crate::model::Profiles;
 use fleet::FleetSender;
 use std::path::Path;
@@ -19,14 +19,17 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
 
     // Every file is read before anything is published, so a bad one changes nothing.
     let mut maps = Vec::new();
-    for topic in ["keepout_mask", "map"] {
+    for topic in ["speed_mask", "keepout_mask", "map"] {
         if let Some(path) = path(topic)? {
-            maps.push((topic, read_map(Path::new(&path)).map_err(Error::input)?));
+            let read = if topic == "speed_mask" { read_speed_mask } else { read_map };
+            maps.push((topic, read(Path::new(&path)).map_err(Error::input)?));
         }
     }
     let fleet = path("fleet")?.map(|path| load_fleet(Path::new(&path))).transpose()?;
     if maps.is_empty() && fleet.is_none() {
-        return Err(Error::input("set one of the parameters map, keepout_mask and fleet"));
+        return Err(Error::input(
+            "set one of the parameters map, keepout_mask, speed_mask and fleet",
+        ));
     }
     let warnings = maps.iter().flat_map(|(_, map)| map.all_warnings());
     for warning in warnings.chain(fleet.iter().flat_map(|fleet| fleet.warnings.clone())) {
@@ -57,8 +60,9 @@ fn load_fleet(path: &Path) -> Result<FleetFile> {
     let fleet = read_fleet_with(path, &mut profiles).map_err(Error::input)?;
     if profiles != Profiles::default() {
         tracing::info!(
-            "goal_tolerance, priority and max_start_overlap are not sent with the goals: they \
-             hold if the planner's parameter fleet names {} too",
+            "the accelerations, drive, max_reverse_speed, goal_tolerance, priority and \
+             max_start_overlap are not sent with the goals: they hold if the planner's parameter \
+             fleet names {} too",
             path.display()
         );
     }

@@ -21,6 +21,10 @@ planner:
   occupied_threshold: Map values from this one up to 100 are blocked.
   unknown_is_free: Whether robots may cross unknown space.
   wait_for_keepout_mask: Plan nothing until a keep-out mask has come.
+  wait_for_speed_mask: Plan nothing until a speed mask has come.
+  speed_base: The limit on a pixel of the speed mask is speed_base + speed_multiplier * value.
+  speed_multiplier: What each step of the speed mask's value adds to the limit.
+  speed_absolute: Whether the speed mask's limits are in m/s, and not in percent of each robot's top speed.
   moves: Either any-angle or cardinal.
   order: Who is planned first. One of shortest-first, given, longest-first and random.
   collision_test: Either exact, or paper for the constraint points of AA-SIPP(m).
@@ -39,6 +43,7 @@ planner:
 file_publisher:
   map: A map file to publish on map.
   keepout_mask: A mask file to publish on keepout_mask.
+  speed_mask: A mask file to publish on speed_mask.
   fleet: A fleet file whose goals, obstacles and pins are sent to the planner.
   frame_id: The frame of everything that is published.
   wait_for_followers: Send the goals once every robot has reported, and start each from its pose.

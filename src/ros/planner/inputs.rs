@@ -10,6 +10,7 @@ use tokio::sync::mpsc::UnboundedSender;
 
 pub const MAP: &str = "map";
 pub const KEEPOUT_MASK: &str = "keepout_mask";
+pub const SPEED_MASK: &str = "speed_mask";
 pub const MOVING_OBSTACLES: &str = "moving_obstacles";
 
 pub type CommandCall = ServiceRequest<FleetCommand::Service>;
@@ -18,6 +19,7 @@ pub type Sender = UnboundedSender<Input>;
 pub enum Input {
     Map(OccupancyGrid),
     KeepoutMask(OccupancyGrid),
+    SpeedMask(OccupancyGrid),
     Obstacles(msg::MovingObstacles),
     Goals(msg::FleetGoals),
     GoalPose { robot: String, topic: &'static str, goal: PoseStamped },
@@ -29,6 +31,7 @@ pub enum Input {
 pub fn subscribe(endpoints: &mut Endpoints, inputs: &Sender) -> Result<()> {
     subscribe_to_state(endpoints, MAP, inputs, Input::Map)?;
     subscribe_to_state(endpoints, KEEPOUT_MASK, inputs, Input::KeepoutMask)?;
+    subscribe_to_state(endpoints, SPEED_MASK, inputs, Input::SpeedMask)?;
     subscribe_to_state(endpoints, MOVING_OBSTACLES, inputs, Input::Obstacles)?;
     // Volatile, so that a restarted planner does not send robots off on a latched request.
     endpoints.subscribe("fleet_goals", qos::EVERY, inputs, Input::Goals)?;

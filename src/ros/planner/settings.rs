@@ -1,9 +1,10 @@
 //! The planner's parameters.
 
 use super::condition::WaitLimits;
+use super::maps::MapSettings;
 use super::roster::Roster;
 use crate::execution::Settings;
-use crate::map::BlockingRule;
+use crate::map::{BlockingRule, SpeedScale};
 use crate::model::{Drive, Options, Policy, Profile, Profiles, Robot};
 use crate::ros::protocol::unless_zero;
 use crate::ros::{Error, Parameters, Result};
@@ -15,8 +16,7 @@ pub struct NodeSettings {
     pub roster: Roster,
     pub wait_limits: WaitLimits,
     pub use_sim_time: bool,
-    pub rule: BlockingRule,
-    pub wait_for_keepout_mask: bool,
+    pub maps: MapSettings,
     pub max_robot_topics: usize,
 }
 
@@ -40,8 +40,12 @@ impl NodeSettings {
             policy,
             wait_limits: read_wait_limits(parameters)?,
             use_sim_time: parameters.flag("use_sim_time", false)?,
-            rule: read_rule(parameters)?,
-            wait_for_keepout_mask: parameters.flag("wait_for_keepout_mask", false)?,
+            maps: MapSettings {
+                rule: read_rule(parameters)?,
+                wait_for_keepout_mask: parameters.flag("wait_for_keepout_mask", false)?,
+                speed_scale: read_speed_scale(parameters)?,
+                wait_for_speed_mask: parameters.flag("wait_for_speed_mask", false)?,
+            },
             max_robot_topics: parameters.integer("max_robot_topics", 1000)? as usize,
         })
     }
@@ -120,4 +124,18 @@ fn read_rule(parameters: &mut Parameters) -> Result<BlockingRule> {
     }
     let unknown_is_free = parameters.flag("unknown_is_free", default.unknown_is_free)?;
     Ok(BlockingRule { occupied_threshold: threshold as i8, unknown_is_free })
+}
+
+fn read_speed_scale(parameters: &mut Parameters) -> Result<SpeedScale> {
+    let default = SpeedScale::default();
+    let scale = SpeedScale {
+        base: parameters.number("speed_base", default.base)?,
+        multiplier: parameters.number("speed_multiplier", default.multiplier)?,
+        is_absolute: parameters.flag("speed_absolute", default.is_absolute)?,
+    };
+    // The default is a percentage, and as metres per second it would limit nothing.
+    if scale.is_absolute && scale.base == default.base {
+        return Err(parameters.refuse("speed_base", "given in m/s when speed_absolute is set"));
+    }
+    Ok(scale)
 }

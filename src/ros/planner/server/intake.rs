@@ -18,12 +18,15 @@ impl Server<'_> {
                 let robots = self.coordinator.health(self.last_update.as_secs_f64());
                 let has_robots = robots.iter().any(|robot| robot.claim.areas().next().is_some());
                 self.display.problems.note(inputs::MAP, self.maps.set_map(map, has_robots));
-                if let Err(cause) = self.maps.drop_foreign_mask() {
-                    self.display.problems.note(inputs::KEEPOUT_MASK, Err(cause));
+                for (topic, cause) in self.maps.drop_foreign_masks() {
+                    self.display.problems.note(topic, Err(cause));
                 }
             }
             Input::KeepoutMask(mask) => {
                 self.display.problems.note(inputs::KEEPOUT_MASK, self.maps.set_mask(mask));
+            }
+            Input::SpeedMask(mask) => {
+                self.display.problems.note(inputs::SPEED_MASK, self.maps.set_speed_mask(mask));
             }
             Input::Obstacles(obstacles) if obstacles == self.last_obstacles => {}
             Input::Obstacles(obstacles) => {

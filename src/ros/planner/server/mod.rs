@@ -67,7 +67,7 @@ impl<'a> Server<'a> {
             is_enrolled: false,
             steps: (!settings.use_sim_time).then(StepWatch::default),
             safety_margin,
-            maps: Maps::new(settings.rule, settings.wait_for_keepout_mask),
+            maps: Maps::new(settings.maps),
             answers: Answers::open(&mut endpoints)?,
             robots: RobotTopics::new(inputs, settings.max_robot_topics),
             display: Display::open(&mut endpoints, cell_size, settings.wait_limits)?,
