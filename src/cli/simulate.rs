@@ -5,7 +5,7 @@ use super::files::{SiteArgs, check_output};
 use super::imperfections::ImperfectionArgs;
 use super::table::{aligned, printable, shown_gap};
 use super::{Outcome, Verdict};
-use crate::execution::{Conditions, Rehearsal, rehearse};
+use crate::execution::{Bases, Conditions, Rehearsal, Shortfall, rehearse};
 use crate::formats::{read_plan_with, write_plan_with};
 use crate::model::{Plan, Profiles, RobotPlan, Status};
 use crate::verify::{least_clearance, verify_on, verify_with};
@@ -30,6 +30,12 @@ pub(super) struct Args {
     /// Where to write the poses that the robots took, in the form of a plan
     #[arg(long, short, value_name = "TRACE.json")]
     output: Option<PathBuf>,
+    /// How hard every robot can speed up and brake, in m/s² [default: as planned]
+    #[arg(long, value_name = "A")]
+    max_acceleration: Option<f64>,
+    /// The same for turning, in rad/s² [default: as planned]
+    #[arg(long, value_name = "A")]
+    max_turn_acceleration: Option<f64>,
     #[command(flatten)]
     faults: ImperfectionArgs,
 }
@@ -54,7 +60,11 @@ pub(super) fn run(args: &Args) -> Outcome {
         grants: !args.no_grants,
         ..Conditions::default()
     };
-    let Rehearsal { trace, halts } = rehearse(map, &plan, profiles, conditions, imperfections)?;
+    let Args { max_acceleration, max_turn_acceleration, .. } = *args;
+    let bases = Bases { imperfections, max_acceleration, max_turn_acceleration };
+    let Rehearsal { trace, halts, shortfalls } =
+        rehearse(&site, &plan, profiles, conditions, bases)?;
+    warn_of_shortfalls(&plan, &shortfalls);
     let profiles = &profiles.for_traces();
     if let Some(output) = &args.output {
         write_plan_with(output, &trace, profiles)?;
@@ -79,6 +89,14 @@ pub(super) fn run(args: &Args) -> Outcome {
         Err(violations) => say(format!("contact: {violations}")),
     }
     Ok(Verdict::success_if(contact.is_ok() && trace.solved()))
+}
+
+fn warn_of_shortfalls(plan: &Plan, shortfalls: &[Vec<Shortfall>]) {
+    let lines = plan.robots.iter().zip(shortfalls).flat_map(|(entry, shortfalls)| {
+        let name = &entry.robot.name;
+        shortfalls.iter().map(move |it| format!("{name:?} is slower than planned: {it}"))
+    });
+    warn(&lines.take(MOST_ROWS).collect::<Vec<_>>());
 }
 
 fn report_arrivals(plan: &Plan, trace: &Plan) {

@@ -5,9 +5,12 @@
 mod claim;
 mod coordinator;
 mod follower;
+mod guidance;
+mod pace;
 mod protocol;
 mod routes;
 mod simulator;
+mod velocity;
 
 pub use claim::{Area, Claim};
 #[cfg(feature = "ros")]
@@ -15,14 +18,16 @@ pub(crate) use coordinator::REMOVED;
 pub use coordinator::{
     Command, CommandError, Coordinator, Event, Goal, Health, Job, Outcome, Settings, Whereabouts,
 };
-pub use follower::{DensePath, Follower, FollowerSettings, Halt, Limits, Proposal, Velocity};
+pub use follower::{DensePath, Follower, FollowerSettings, Halt, Proposal, Shortfall};
+pub use guidance::{Guidance, SlowPart};
 pub use protocol::{Activity, Grant, Pose, Report, RobotState};
 pub use simulator::{
     Body, Conditions, Delays, Imperfections, Localizer, Network, SimulatedRobot, Simulation, Trial,
-    simulate,
+    simulate, simulate_on,
 };
+pub use velocity::{Limits, OmniVelocity, Velocity};
 
-pub(crate) use simulator::{Rehearsal, rehearse, stalls_between};
+pub(crate) use simulator::{Bases, Rehearsal, rehearse, stalls_between};
 
 use crate::model::{InvalidInput, Trajectory, Waypoint};
 use std::ops::RangeInclusive;

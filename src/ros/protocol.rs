@@ -2,14 +2,17 @@
 
 use super::convert::{point, pose, position_of, yaw_of};
 use super::msg;
-use crate::execution::{Grant, Pose, Report};
+use crate::execution::{Grant, Guidance, Pose, Report, SlowPart};
 use crate::geometry::Point;
+use crate::model::Drive;
 use r2r::std_msgs::msg::Header;
 
 /// The topic, in the planner's namespace, on which all followers report.
 pub const REPORTS_TOPIC: &str = "fleet_reports";
 /// The topic, in a robot's namespace, on which its follower gets grants.
 pub const GRANT_TOPIC: &str = "grant";
+/// The topic beside it, for the grants that come with guidance.
+pub const GUIDED_GRANT_TOPIC: &str = "guided_grant";
 
 /// Messages write 0 for a quantity that is not given.
 pub fn unless_zero(value: f64) -> Option<f64> {
@@ -54,6 +57,39 @@ pub fn grant_of(message: msg::Grant) -> Grant {
         max_speed: message.max_speed,
         max_turn_rate: unless_zero(message.max_turn_rate),
     }
+}
+
+/// A grant's message together with its guidance.
+pub fn guided_grant_message(grant: msg::Grant, guidance: &Guidance) -> msg::GuidedGrant {
+    let part = |&SlowPart { start, end, max_speed }| msg::SlowPart { start, end, max_speed };
+    msg::GuidedGrant {
+        grant,
+        omni: guidance.drive == Drive::Omni,
+        max_speed: guidance.max_speed,
+        max_acceleration: guidance.max_acceleration.unwrap_or_default(),
+        max_turn_acceleration: guidance.max_turn_acceleration.unwrap_or_default(),
+        max_reverse_speed: guidance.max_reverse_speed.unwrap_or_default(),
+        reversed: guidance.reversed.clone(),
+        slow_parts: guidance.slow_parts.iter().map(part).collect(),
+        use_heading: guidance.heading.is_some(),
+        heading: guidance.heading.unwrap_or_default(),
+    }
+}
+
+/// The grant's message and the guidance in a message, unchecked.
+pub fn guidance_of(message: msg::GuidedGrant) -> (msg::Grant, Guidance) {
+    let part = |part: &msg::SlowPart| SlowPart::new(part.start, part.end, part.max_speed);
+    let guidance = Guidance {
+        drive: if message.omni { Drive::Omni } else { Drive::Differential },
+        max_speed: message.max_speed,
+        max_acceleration: unless_zero(message.max_acceleration),
+        max_turn_acceleration: unless_zero(message.max_turn_acceleration),
+        max_reverse_speed: unless_zero(message.max_reverse_speed),
+        reversed: message.reversed,
+        slow_parts: message.slow_parts.iter().map(part).collect(),
+        heading: message.use_heading.then_some(message.heading),
+    };
+    (message.grant, guidance)
 }
 
 /// A report as a message.

@@ -3,6 +3,7 @@
 mod aisles;
 mod beliefs;
 mod command_line;
+mod curves;
 mod delays;
 mod faults;
 mod follower;

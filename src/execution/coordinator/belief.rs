@@ -23,7 +23,7 @@ impl Coordinator {
     pub(super) fn locate(&mut self, robot: usize, pose: Pose) {
         self.outdate_job();
         let speed = self.members[robot].robot.max_speed.max(UNKNOWN_SPEED);
-        let radius = self.routes[robot].reach + self.lookahead_at(speed);
+        let radius = self.routes[robot].reach + self.lookahead_at(robot, speed);
         let mut stop = Stop::new("its follower has just started", self.now);
         stop.inherited = Some(Patch { centre: pose.position, radius, is_vague: true });
         self.members[robot].state.locate(stop);

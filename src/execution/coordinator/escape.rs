@@ -2,17 +2,15 @@
 
 use super::Coordinator;
 use super::member::Errand;
-use super::ways::{Caution, Pass, SETTING_OFF, Visit, Ways, visits};
+use super::ways::{Caution, Pass, SETTING_OFF, Visit, Ways};
 use super::yielding::Outlook;
 use crate::execution::routes::{Allowance, Bounds, Crossing, Leg, ROUNDING};
 use crate::execution::{Claim, trajectory_through};
 use crate::geometry::{Vector, heading};
-use crate::model::{Place, Waypoint};
+use crate::model::{Drive, Place, Waypoint};
 use std::cmp::Ordering;
 use std::f64::consts::TAU;
 
-/// A robot that is told to stop is taken to roll on for this many seconds at its speed.
-const BRAKING_TIME: f64 = 0.75;
 /// The share of the margins that a robot in a hurry keeps.
 const LEAST_MARGINS: f64 = 0.25;
 /// A robot leaves an obstacle's way this many seconds before it comes.
@@ -76,9 +74,10 @@ impl Outlook {
         self.threat().is_some()
     }
 
-    /// The seconds after which an obstacle comes to where the robot would stand if it braked now.
-    pub fn hit_if_stopped(&self, speed: f64) -> Option<f64> {
-        let rolls_to = self.visits[0].distance + BRAKING_TIME * speed;
+    /// The seconds after which an obstacle comes to where the robot would stand if it braked now,
+    /// which `rolls` it on by so many metres.
+    pub fn hit_if_stopped(&self, rolls: f64) -> Option<f64> {
+        let rolls_to = self.visits[0].distance + rolls;
         let rolling = self.visits[..self.granted].iter().take_while(|it| it.distance <= rolls_to);
         let due = |visit: &Visit| self.ways.next_due(visit.place, visit.earliest, LEAST_MARGINS);
         rolling.filter_map(due).map(|(due, _)| due).reduce(f64::min)
@@ -88,7 +87,7 @@ impl Outlook {
     ///
     /// It brakes if it may be hit and can still stop clear. If it would be hit whatever its pace
     /// it brakes too, unless it is driving away from the obstacle.
-    pub fn must_brake(&self, caution: Caution, speed: f64) -> bool {
+    pub fn must_brake(&self, caution: Caution, rolls: f64) -> bool {
         let Some((here, ahead)) = self.visits[..self.granted].split_first() else { return false };
         let meets = |caution: Caution| {
             // The robot has set off, so the time allowed for that is its slack.
@@ -101,7 +100,7 @@ impl Outlook {
             };
             ahead.iter().any(meets) || ahead.last().is_some_and(is_disturbed)
         };
-        let stops_clear = || self.hit_if_stopped(speed).is_none_or(|due| due > WARNING_TIME);
+        let stops_clear = || self.hit_if_stopped(rolls).is_none_or(|due| due > WARNING_TIME);
         let touched = |visit: &Visit| {
             self.ways.next_due(visit.place, visit.earliest, 0.0).map_or(f64::INFINITY, |it| it.0)
         };
@@ -154,13 +153,18 @@ impl Coordinator {
 
     /// Grants `leg` in place of the rest of the robot's route, whatever the passing order.
     fn step_aside(&mut self, robot: usize, leg: &Leg) {
+        let profile = self.profile(robot);
         let (member, route) = (&mut self.members[robot], self.routes.edit(robot));
         let home = Place { position: route.end.position, yaw: Some(route.end.yaw) };
         member.errand.get_or_insert(Errand { goal: home, steps_aside: true });
         let ends = [(0.0, leg.from), (leg.length / leg.speed, leg.to())];
-        let step = ends.map(|(t, position)| Waypoint { t, position, yaw: heading(leg.direction) });
+        let yaw = match profile.drive {
+            Drive::Differential => heading(leg.direction),
+            Drive::Omni => route.pose_at(route.granted).yaw,
+        };
+        let step = ends.map(|(t, position)| Waypoint { t, position, yaw });
         route.cut_at_grant();
-        route.append(&member.robot, &trajectory_through(step.into()), self.now, false);
+        route.append((&member.robot, &profile), &trajectory_through(step.into()), self.now, false);
         route.granted = route.length;
         self.make_room_for(robot);
     }
@@ -168,20 +172,20 @@ impl Coordinator {
     /// The straight steps from the end of the robot's grant to a refuge, the best first.
     fn steps_aside(&self, robot: usize, passes: &[Pass]) -> Vec<(Refuge, Leg)> {
         let (member, route) = (&self.members[robot], &self.routes[robot]);
-        let Some(seen) = member.last_seen() else { return Vec::new() };
+        let Some(traveller) = self.traveller(robot) else { return Vec::new() };
         let (from, speed) = (route.point_at(route.granted), member.robot.max_speed);
         let length = (LONGEST_STEP * speed).max(4.0 * route.reach);
         let bounds = Bounds::of(from - Vector::repeat(length), from + Vector::repeat(length));
         let ways = Ways::near(passes, &bounds, from, member.robot.radius, self.margin());
-        let facing = route.stretch().last().map_or(seen.pose.yaw, |leg| heading(leg.direction));
+        let facing = route.stretch().last().map_or(traveller.yaw, |leg| heading(leg.direction));
 
         let mut steps = Vec::new();
         for direction in 0..DIRECTIONS {
             let (sin, cos) =
                 (facing + TAU * f64::from(direction) / f64::from(DIRECTIONS)).sin_cos();
             let ray = Leg::straight(from, Vector::new(cos, sin), length, speed);
-            let legs = route.stretch().chain([Leg { offset: route.granted, ..ray }]);
-            let visits = visits(legs, &member.robot, seen.pose.yaw, route.reach);
+            let legs = route.lines(route.progress, route.granted);
+            let visits = traveller.visits(legs.chain([Leg { offset: route.granted, ..ray }]));
             let beyond = visits.filter(|visit| visit.distance > route.granted + ROUNDING);
             let leg = |refuge: Refuge| Leg { length: refuge.visit.distance - route.granted, ..ray };
             steps.extend(Refuge::along(beyond, &ways).into_iter().map(|it| (it, leg(it))));

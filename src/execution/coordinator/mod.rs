@@ -25,6 +25,7 @@ mod stop;
 mod surroundings;
 mod update;
 mod ways;
+mod wording;
 mod yielding;
 
 pub use health::{Health, Whereabouts};
@@ -37,7 +38,8 @@ use super::Pose;
 use super::routes::{Route, Routes};
 use crate::fleet::Planner;
 use crate::geometry::Point;
-use crate::model::{InvalidInput, Plan, Policy, Robot};
+use crate::map::SpeedZones;
+use crate::model::{InvalidInput, Plan, Policy, Profile, Robot};
 use member::Member;
 use mode::Mode;
 use obstacles::Obstacles;
@@ -58,6 +60,8 @@ pub struct Coordinator {
     policy: Policy,
     epoch: u64,
     planner: Option<Arc<Planner>>,
+    /// They take points in the world's frame.
+    speed_zones: Option<SpeedZones>,
     obstacles: Obstacles,
     /// The value of `serial` when the obstacles last changed.
     obstacles_changed: u64,
@@ -106,6 +110,7 @@ impl Coordinator {
             policy,
             epoch,
             planner: None,
+            speed_zones: None,
             obstacles: Obstacles::default(),
             obstacles_changed: 0,
             members: Vec::new(),
@@ -196,6 +201,10 @@ impl Coordinator {
             route.put(route.pose_at(route.progress));
             self.make_room_for(robot);
         }
+    }
+
+    fn profile(&self, robot: usize) -> Profile {
+        self.policy.profiles.of(&self.members[robot].robot.name)
     }
 
     fn margin(&self) -> f64 {

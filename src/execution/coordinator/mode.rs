@@ -15,7 +15,11 @@ pub(super) enum Mode {
     /// Since this time robots move by grants alone.
     Driving(f64),
     /// The same, for a plan that is driven whether or not any follower answers.
-    Rehearsing(f64),
+    Rehearsing {
+        since: f64,
+        /// If robots heed only their timetables: their followers' response time in seconds.
+        by_timetable: Option<f64>,
+    },
 }
 
 impl Coordinator {
@@ -28,7 +32,7 @@ impl Coordinator {
     pub(super) fn is_listening(&self) -> bool {
         match self.mode {
             Mode::PlanOnly(_) => true,
-            Mode::Driving(since) | Mode::Rehearsing(since) => {
+            Mode::Driving(since) | Mode::Rehearsing { since, .. } => {
                 self.now - since < self.settings.report_timeout
             }
         }
@@ -91,20 +95,28 @@ impl Coordinator {
 
     /// Makes an empty fleet drive a verified `plan` from time `start`.
     ///
-    /// Without `grants`, robots heed only their own timetables.
-    pub(in crate::execution) fn adopt(&mut self, plan: &Plan, grants: bool, start: f64, now: f64) {
+    /// With `by_timetable`, robots heed only their own timetables, and respond in so many seconds.
+    pub(in crate::execution) fn adopt(
+        &mut self,
+        plan: &Plan,
+        by_timetable: Option<f64>,
+        start: f64,
+        now: f64,
+    ) {
         self.tick(now);
-        self.mode = Mode::Rehearsing(self.now);
+        self.mode = Mode::Rehearsing { since: self.now, by_timetable };
         let start = self.now + start - now;
         self.obstacles = Obstacles::new(plan.obstacles.clone(), start);
         for entry in &plan.robots {
             let (first, last) = (entry.trajectory.first(), entry.trajectory.last());
             let pose = Pose { position: first.position, yaw: first.yaw };
             let index = self.enrol(entry.robot.clone(), State::Assumed(pose));
+            let profile = self.profile(index);
             let route = self.routes.edit(index);
             route.put(pose);
-            let timed = !grants || !plan.obstacles.is_empty();
-            route.append(&entry.robot, &entry.trajectory, start, timed);
+            let timed = by_timetable
+                .map_or(!plan.obstacles.is_empty(), |_| profile.max_acceleration.is_none());
+            route.append((&entry.robot, &profile), &entry.trajectory, start, timed);
             if entry.status == Status::Planned || entry.trajectory.length() > 0.0 {
                 let goal = Place { position: last.position, yaw: Some(last.yaw) };
                 let member = &mut self.members[index];
@@ -115,6 +127,6 @@ impl Coordinator {
         let earliest =
             plan.robots.iter().map(|entry| entry.trajectory.first().t).fold(0.0, f64::min);
         self.routes.find_tight_pairs(start + earliest, true);
-        self.routes.ignores_robots = !grants;
+        self.routes.ignores_robots = by_timetable.is_some();
     }
 }

@@ -6,6 +6,7 @@ use super::requests::Pending;
 use super::state::State;
 use super::stop::Stop;
 use super::{Coordinator, Event, Goal};
+use crate::execution::pace::braking_time;
 use crate::execution::routes::Route;
 use crate::execution::{Pose, allowed_error};
 use crate::model::{Interrupt, MAX_ROBOTS, Robot, Status};
@@ -143,7 +144,8 @@ impl Coordinator {
         if robots.is_empty() {
             return None;
         }
-        let mut job = Job { robots, ..self.snapshot(purpose)? };
+        let mut job = self.snapshot(purpose, &robots)?;
+        job.robots = robots;
         if purpose != Purpose::Repair {
             job.policy.options.time_limit = job.policy.options.time_limit.min(OPTIONAL_TIME_LIMIT);
         }
@@ -152,14 +154,15 @@ impl Coordinator {
 
     fn next_request(&mut self) -> Option<Job> {
         let Pending { goals, put_off_at, .. } = self.requests.front()?;
-        let mut known = goals.iter().filter_map(|goal| self.indices.get(&goal.robot.name));
+        let known: Vec<usize> =
+            goals.iter().filter_map(|goal| self.indices.get(&goal.robot.name).copied()).collect();
         let waits_for_all = put_off_at.is_some_and(|since| self.now - since < STOP_PATIENCE);
-        if known.any(|&robot| self.is_coming_to_rest(robot))
+        if known.iter().any(|&robot| self.is_coming_to_rest(robot))
             || waits_for_all && (0..self.members.len()).any(|robot| self.is_coming_to_rest(robot))
         {
             return None;
         }
-        let mut job = self.snapshot(Purpose::Request)?;
+        let mut job = self.snapshot(Purpose::Request, &known)?;
         let request = self.requests.front()?;
         job.notes.clone_from(&request.notes);
         request.goals.iter().for_each(|goal| self.enter(goal, &mut job));
@@ -200,8 +203,9 @@ impl Coordinator {
         job.robots.push(index);
     }
 
-    /// The fleet as it will be at the handover, when every robot is at the end of its grant.
-    fn snapshot(&mut self, purpose: Purpose) -> Option<Job> {
+    /// The fleet as it will be at the handover, when every robot is at the end of its grant, and
+    /// the `named` ones can be at rest.
+    fn snapshot(&mut self, purpose: Purpose, named: &[usize]) -> Option<Job> {
         let (driving, mut policy) = (self.is_driving(), self.policy.clone());
         if !driving {
             self.routes.follow_timetable(self.now, self.now);
@@ -213,12 +217,17 @@ impl Coordinator {
         }
         let mut lead = self.settings.start_delay;
         if driving {
-            let to_grant = |(route, member): (&Route, &Member)| {
-                (route.granted - route.progress) / member.robot.max_speed
+            let to_grant = |robot: usize| {
+                let (route, speed) = (&self.routes[robot], self.members[robot].robot.max_speed);
+                (route.granted - route.progress) / speed
             };
-            lead = self.routes.all().iter().zip(&self.members).map(to_grant).fold(lead, f64::max);
+            lead = (0..self.members.len()).map(to_grant).fold(lead, f64::max);
         } else {
-            lead += policy.options.improve;
+            let moving =
+                named.iter().filter(|&&it| self.routes[it].progress < self.routes[it].length);
+            let braking =
+                |&it: &usize| braking_time(&self.profile(it), self.members[it].robot.max_speed);
+            lead += policy.options.improve + moving.map(braking).fold(0.0, f64::max);
             self.routes.follow_timetable(self.now, self.now + lead);
         }
         self.serial += 1;

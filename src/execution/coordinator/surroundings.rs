@@ -7,7 +7,7 @@ use crate::execution::routes::{Leg, Wait};
 use crate::execution::trajectory_through;
 use crate::fleet::Planner;
 use crate::geometry::{Motion, Point, TOLERANCE};
-use crate::map::OccupancyMap;
+use crate::map::{Frame, OccupancyMap};
 use crate::model::{
     InvalidInput, MovingObstacle, Plan, Request, Robot, RobotPlan, Site, Status, Waypoint,
 };
@@ -29,7 +29,9 @@ impl Coordinator {
     /// As [`set_map`](Self::set_map), for a map with its rules.
     pub fn set_site(&mut self, site: &Site, now: f64) -> bool {
         self.tick(now);
-        if self.planner.as_ref().is_some_and(|planner| planner.map() == site.map()) {
+        let has_new_zones = self.set_speed_zones(site);
+        let is_same_map = self.planner.as_ref().is_some_and(|planner| planner.map() == site.map());
+        if is_same_map && !has_new_zones {
             return false;
         }
         let before = self.planner.replace(Arc::new(Planner::for_site(site)));
@@ -37,6 +39,12 @@ impl Coordinator {
             self.check_routes(0..self.members.len(), before.map());
         }
         true
+    }
+
+    /// Has the grants hold robots to the speed zones of `site`. Returns whether those are new.
+    pub(in crate::execution) fn set_speed_zones(&mut self, site: &Site) -> bool {
+        let zones = site.speed_zones().map(|zones| zones.seen_from(Frame::default()));
+        std::mem::replace(&mut self.speed_zones, zones) != self.speed_zones
     }
 
     /// Replaces the moving obstacles, whose time 0 is at `start`, and has the robots replanned that
@@ -71,7 +79,7 @@ impl Coordinator {
         for robot in robots {
             let route = &self.routes[robot];
             let is_spoilt = |end: f64| {
-                let mut legs = route.between(route.progress, end);
+                let mut legs = route.lines(route.progress, end);
                 legs.any(|leg| loses_room(before, planner.map(), &leg, route.reach))
             };
             if is_spoilt(route.granted) {

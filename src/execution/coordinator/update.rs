@@ -2,12 +2,11 @@
 
 use super::Coordinator;
 use super::member::{Member, Need};
-use super::reports::TEST_TURN;
+use super::mode::Mode;
 use super::state::State;
-use super::stop::TestTurn;
+use crate::execution::pace::{REACTION_TIME, stopping_distance};
 use crate::execution::routes::Allowance;
-use crate::execution::{Claim, Grant};
-use crate::geometry::{heading, turn_between};
+use crate::execution::{Claim, Grant, Guidance};
 
 /// A grant reaches at least this many metres ahead.
 const LEAST_LOOKAHEAD: f64 = 1.0;
@@ -15,6 +14,11 @@ const LEAST_LOOKAHEAD: f64 = 1.0;
 impl Coordinator {
     /// Grows the grants, and returns one for each follower. Call it 10 to 20 times a second.
     pub fn update(&mut self, now: f64) -> Vec<Grant> {
+        self.update_guided(now).into_iter().map(|(grant, _)| grant).collect()
+    }
+
+    /// As [`update`](Self::update), with the guidance for each robot that needs any.
+    pub fn update_guided(&mut self, now: f64) -> Vec<(Grant, Option<Guidance>)> {
         self.tick(now);
         self.notice_silence();
         self.forget_those_who_left();
@@ -42,9 +46,29 @@ impl Coordinator {
         (0..self.members.len()).filter_map(grant).collect()
     }
 
-    /// How many metres ahead a robot of this speed is granted.
-    pub(super) fn lookahead_at(&self, speed: f64) -> f64 {
-        (self.settings.lookahead * speed).max(LEAST_LOOKAHEAD)
+    /// How many metres ahead the robot is granted if it has this speed. That is never so little
+    /// that it has to brake.
+    pub(super) fn lookahead_at(&self, robot: usize, speed: f64) -> f64 {
+        let profile = self.profile(robot);
+        let room = |_| stopping_distance(&profile, speed, 2.0 * REACTION_TIME);
+        let least = profile.max_acceleration.map_or(0.0, room).max(LEAST_LOOKAHEAD);
+        (self.settings.lookahead * speed).max(least)
+    }
+
+    /// How far the robot's grant would reach if nothing were in its way.
+    fn wanted_end(&self, robot: usize) -> f64 {
+        let (route, profile) = (&self.routes[robot], self.profile(robot));
+        match self.mode {
+            // A follower that is granted just the room to stop keeps the timetable's speed.
+            Mode::Rehearsing { by_timetable: Some(lag), .. }
+                if profile.max_acceleration.is_some() =>
+            {
+                let [from, to] = [0.0, lag].map(|later| route.distance_at(self.now + later));
+                from + stopping_distance(&profile, (to - from) / lag, lag)
+            }
+            _ => route.progress + self.lookahead_at(robot, self.members[robot].robot.max_speed),
+        }
+        .min(route.length)
     }
 
     pub(super) fn notice_silence(&mut self) {
@@ -84,9 +108,8 @@ impl Coordinator {
     fn allowances(&self, frozen: bool) -> Vec<Option<Allowance>> {
         let planning = self.being_planned();
         let allowance = |(robot, member): (usize, &Member)| {
-            let route = &self.routes[robot];
-            let end = route.length.min(route.progress + self.lookahead_at(member.robot.max_speed));
-            (!frozen && !planning[robot] && self.is_ready(member)).then(|| Allowance::up_to(end))
+            let may_grow = !frozen && !planning[robot] && self.is_ready(member);
+            may_grow.then(|| Allowance::up_to(self.wanted_end(robot)))
         };
         self.members.iter().enumerate().map(allowance).collect()
     }
@@ -120,38 +143,5 @@ impl Coordinator {
                 member.need = Need::Wish;
             }
         }
-    }
-
-    fn grant(&self, robot: usize, must_hold: bool) -> Option<Grant> {
-        let (member, route) = (&self.members[robot], &self.routes[robot]);
-        let link = member.link.as_ref()?;
-        // Starting at a corner gives the follower the exact direction of the leg that it is on.
-        let offset = if route.is_standing() { route.granted } else { route.leg_start() };
-        let (path, heading) = match member.state.stop().map(|stop| stop.test_turn) {
-            Some(TestTurn::Asked(from)) => {
-                (vec![from.position], Some(turn_between(0.0, from.yaw + TEST_TURN)))
-            }
-            None if link.last_seen.is_some() => {
-                let onward = route.beyond().next().map(|leg| heading(leg.direction));
-                (route.corners(offset, route.granted), onward.or(member.last_heading()))
-            }
-            _ => (Vec::new(), None),
-        };
-        let is_early = route.is_standing() && self.now < member.not_before;
-        Some(Grant {
-            robot: member.robot.name.clone(),
-            epoch: self.epoch,
-            session: link.session,
-            sequence: self.grants_sent,
-            answers: link.sequence,
-            revision: member.revision,
-            offset,
-            path,
-            heading,
-            hold: must_hold || is_early || member.paused || member.state.is_out_of_service(),
-            margin: self.margin(),
-            max_speed: member.robot.max_speed,
-            max_turn_rate: member.robot.max_turn_rate,
-        })
     }
 }

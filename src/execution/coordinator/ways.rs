@@ -1,9 +1,12 @@
 //! Where the moving obstacles will pass, and when a robot can be there.
 
 use super::obstacles::Obstacles;
+use crate::execution::follower::SHARP;
+use crate::execution::pace::braking_time;
 use crate::execution::routes::{Bounds, Leg};
 use crate::geometry::{Motion, Point, TOLERANCE, heading, turn_between};
-use crate::model::Robot;
+use crate::map::SpeedZones;
+use crate::model::{Drive, Profile, Robot};
 
 /// Seconds of driving that a robot may be ahead of its last report.
 const REPORT_AGE: f64 = 0.3;
@@ -47,31 +50,75 @@ pub(super) struct Visit {
     pub expected: f64,
 }
 
-/// The visits of a robot that faces `yaw` and drives `legs`.
-///
-/// The places stay the same as the robot advances, so a grant that ends at one does not creep.
-pub(super) fn visits(
-    legs: impl Iterator<Item = Leg>,
-    robot: &Robot,
-    mut yaw: f64,
-    reach: f64,
-) -> impl Iterator<Item = Visit> {
-    let (speed, turn_rate) = (robot.max_speed, robot.max_turn_rate.unwrap_or(TURN_RATE));
-    let step = reach / PLACES_PER_REACH;
-    let (mut start, mut lost) = (None, 0.0);
-    legs.flat_map(move |leg| {
-        let turn = turn_between(std::mem::replace(&mut yaw, heading(leg.direction)), yaw).abs();
-        lost += turn / turn_rate + SETTING_OFF * turn.min(1.0);
-        let (start, lost) = (*start.get_or_insert(leg.offset), lost);
-        let first = (leg.offset / step).floor() as u64 + 1;
-        let inside = (first..).map(move |n| n as f64 * step).take_while(move |&d| d < leg.end());
-        inside.chain([leg.end()]).map(move |distance| Visit {
-            distance,
-            place: leg.from + leg.direction * (distance - leg.offset),
-            earliest: ((distance - start) / speed - REPORT_AGE).max(0.0),
-            expected: (distance - start) / speed + lost,
+/// What the times of a robot's visits depend on.
+#[derive(Clone, Copy)]
+pub(super) struct Traveller<'a> {
+    pub robot: &'a Robot,
+    pub profile: Profile,
+    pub zones: Option<&'a SpeedZones>,
+    /// Its present heading.
+    pub yaw: f64,
+    /// Its radius and its safety margin together.
+    pub reach: f64,
+}
+
+impl Traveller<'_> {
+    /// Its visits as it drives `lines`.
+    ///
+    /// The places stay the same as the robot advances, so a grant that ends at one does not creep.
+    pub fn visits(self, lines: impl Iterator<Item = Leg>) -> impl Iterator<Item = Visit> {
+        let (speed, step) = (self.robot.max_speed, self.reach / PLACES_PER_REACH);
+        let (mut start, mut before, mut lost) = (None, None, 0.0);
+        lines.flat_map(move |line| {
+            let lost_so_far = lost + self.lost_before(&line, before.replace(line).as_ref());
+            lost = lost_so_far + self.lost_on(&line, line.to());
+            let start = *start.get_or_insert(line.offset);
+            let first = (line.offset / step).floor() as u64 + 1;
+            let inside =
+                (first..).map(move |n| n as f64 * step).take_while(move |&d| d < line.end());
+            inside.chain([line.end()]).map(move |distance| {
+                let place = line.from + line.direction * (distance - line.offset);
+                Visit {
+                    distance,
+                    place,
+                    earliest: ((distance - start) / speed - REPORT_AGE).max(0.0),
+                    expected: (distance - start) / speed + lost_so_far + self.lost_on(&line, place),
+                }
+            })
         })
-    })
+    }
+
+    /// Seconds that it loses at the start of `line`, which follows the line `before`.
+    fn lost_before(&self, line: &Leg, before: Option<&Leg>) -> f64 {
+        let Self { robot, profile, .. } = self;
+        let rate = robot.max_turn_rate.unwrap_or(TURN_RATE);
+        let corner = before.map(|it| turn_between(heading(it.direction), heading(line.direction)));
+        let turn = match profile.drive {
+            Drive::Differential => {
+                turn_between(before.map_or(self.yaw, Leg::facing), line.facing())
+            }
+            Drive::Omni => 0.0,
+        };
+        let sharpness = turn.abs().max(corner.map_or(0.0, f64::abs));
+        if profile.max_acceleration.is_some() && sharpness <= SHARP {
+            // A curve costs at most the time of its turn. The allowance for setting off suits a
+            // robot that is at full speed within a second.
+            let slow_start = (braking_time(profile, robot.max_speed) - SETTING_OFF).max(0.0) / 2.0;
+            return turn.abs() / rate + before.map_or(slow_start, |_| 0.0);
+        }
+        let stop_and_go = SETTING_OFF.max(braking_time(profile, robot.max_speed));
+        let share = if profile.max_acceleration.is_some() { 1.0 } else { sharpness.min(1.0) };
+        turn.abs() / rate + share * stop_and_go
+    }
+
+    /// Seconds that reversing and speed zones cost it on `line`, up to `place`.
+    fn lost_on(&self, line: &Leg, place: Point) -> f64 {
+        let (length, speed) = ((place - line.from).norm(), self.robot.max_speed);
+        let reversing = self.profile.max_reverse_speed.filter(|_| line.is_reversed);
+        let in_zones = self.zones.map(|zones| zones.seconds(line.from, place, speed));
+        let slower = reversing.map(|limit| length / limit).into_iter().chain(in_zones);
+        slower.map(|seconds| (seconds - length / speed).max(0.0)).sum()
+    }
 }
 
 /// One motion of one obstacle, with times counted from now.

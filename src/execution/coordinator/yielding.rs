@@ -4,8 +4,9 @@
 //! the robot can stand, and only if even a slow robot is out before the obstacle comes.
 
 use super::Coordinator;
-use super::ways::{Caution, Pass, Visit, Ways, passes, visits};
+use super::ways::{Caution, Pass, Traveller, Visit, Ways, passes};
 use crate::execution::Claim;
+use crate::execution::pace::{REACTION_TIME, stopping_distance};
 use crate::execution::routes::{Allowance, Bounds, Crossing, ROUNDING};
 
 /// Obstacles are looked at for this many seconds ahead.
@@ -17,6 +18,8 @@ const LONGEST_CROSSING: f64 = 60.0;
 /// A robot that has not advanced for this many seconds gains at most this share of its top speed
 /// before an order to stop reaches it.
 const STANDING_START: (f64, f64) = (1.0, 0.25);
+/// A robot that is told to stop is taken to roll on for at least this many seconds at its speed.
+const ROLLING_TIME: f64 = 0.75;
 /// The most places that are looked at on one route.
 const MOST_VISITS: usize = 2000;
 
@@ -99,6 +102,7 @@ impl Coordinator {
             let route = &self.routes[robot];
             let wanted = allowance.as_ref().map_or(0.0, |it| it.end).max(route.granted);
             let outlook = self.outlook(robot, &passes, wanted);
+            let profile = self.profile(robot);
             let member = &mut self.members[robot];
             if route.is_standing() || outlook.is_none() {
                 member.caution = Caution::LEVELS[0];
@@ -106,8 +110,10 @@ impl Coordinator {
             let Some(outlook) = outlook else { continue };
             let has_stood = member.patience.stood_for(self.now) > STANDING_START.0;
             let speed = member.robot.max_speed * if has_stood { STANDING_START.1 } else { 1.0 };
-            is_crossing[robot] = !route.is_standing() && outlook.hit_if_stopped(speed).is_some();
-            if outlook.must_brake(member.caution, speed) {
+            let rolls =
+                (ROLLING_TIME * speed).max(stopping_distance(&profile, speed, REACTION_TIME));
+            is_crossing[robot] = !route.is_standing() && outlook.hit_if_stopped(rolls).is_some();
+            if outlook.must_brake(member.caution, rolls) {
                 member.stop("an obstacle is due on its path", self.now);
                 *allowance = None;
             } else if outlook.ends_in_danger() && !frozen {
@@ -122,6 +128,18 @@ impl Coordinator {
             }
         }
         is_crossing
+    }
+
+    /// The robot as one that makes visits, once it has been seen.
+    pub(super) fn traveller(&self, robot: usize) -> Option<Traveller<'_>> {
+        let member = &self.members[robot];
+        Some(Traveller {
+            robot: &member.robot,
+            profile: self.profile(robot),
+            zones: self.speed_zones.as_ref(),
+            yaw: member.last_seen()?.pose.yaw,
+            reach: self.routes[robot].reach,
+        })
     }
 
     /// The way ahead of a robot, unless no obstacle comes near it before the distance `wanted`.
@@ -140,10 +158,10 @@ impl Coordinator {
             true => wanted + LONGEST_CROSSING * member.robot.max_speed,
             false => route.granted,
         };
-        let legs = route.stretch().chain(route.between(route.granted, end));
+        let legs =
+            route.lines(route.progress, route.granted).chain(route.lines(route.granted, end));
         let here = Visit { distance: route.progress, place, earliest: 0.0, expected: 0.0 };
-        let yaw = member.last_seen()?.pose.yaw;
-        let ahead = visits(legs, &member.robot, yaw, route.reach).take(MOST_VISITS);
+        let ahead = self.traveller(robot)?.visits(legs).take(MOST_VISITS);
         let visits: Vec<Visit> = [here].into_iter().chain(ahead).collect();
         let granted = visits.partition_point(|visit| visit.distance <= route.granted + ROUNDING);
         Some(Outlook { ways: ways_until(end), visits, granted })

@@ -1,56 +1,29 @@
 //! The granted path, and how far along it the robot has come.
 
 use super::estimator::Fix;
-use super::{FollowerSettings, Limits};
-use crate::execution::{Grant, allowed_error};
-use crate::geometry::{Point, Vector, heading, turn_between};
+use super::line::{Bend, Line};
+use super::{FollowerSettings, Limits, corners};
+use crate::execution::{Grant, Guidance, SlowPart, allowed_error};
+use crate::geometry::{Point, turn_between};
+use crate::model::Drive;
 
 /// Lengths in metres below this are rounding errors.
-const ROUNDING: f64 = 1e-9;
-/// The robot stops to turn at any corner sharper than this many radians.
-const SHARP: f64 = 0.25;
+pub(super) const ROUNDING: f64 = 1e-9;
 
-/// A straight part of the granted path.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Line {
-    pub from: Point,
-    pub direction: Vector,
-    /// The distance along the route at which the line begins.
-    pub offset: f64,
-    pub length: f64,
-    /// The speed at which its end may be passed; 0 where the robot stops.
-    pub exit_speed: f64,
-}
-
-impl Line {
-    pub fn end(&self) -> f64 {
-        self.offset + self.length
-    }
-
-    pub fn heading(&self) -> f64 {
-        heading(self.direction)
-    }
-
-    /// The point `distance` metres along the route.
-    pub fn at(&self, distance: f64) -> Point {
-        self.from + self.direction * (distance - self.offset).clamp(0.0, self.length)
-    }
-
-    /// The distance along the route that `position` is level with.
-    pub fn level_with(&self, position: Point) -> f64 {
-        self.offset + (position - self.from).dot(&self.direction)
-    }
-
-    /// Whether `position` is past the bisector of the corner between this line and the `next`.
-    fn hands_over(&self, next: &Self, position: Point) -> bool {
-        (position - next.from).dot(&(self.direction + next.direction)) >= 0.0
-    }
+/// How whatever takes the follower's commands can move the robot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Moves {
+    Forwards,
+    BothWays,
+    AnyWay,
 }
 
 /// A granted path with the robot's progress on it.
 #[derive(Clone, Debug)]
 pub(super) struct GrantedPath {
     lines: Vec<Line>,
+    /// Where zones or reversing limit the speed.
+    pub slow_parts: Vec<SlowPart>,
     pub end: Point,
     pub heading: Option<f64>,
     pub progress: f64,
@@ -59,38 +32,75 @@ pub(super) struct GrantedPath {
     pub margin: f64,
     /// The follower's limits, lowered to those that the robot was planned with.
     pub limits: Limits,
+    /// How the robot is driven along it.
+    pub drive: Drive,
+    /// Whether its gentle corners are driven as arcs.
+    pub is_rounded: bool,
 }
 
 impl GrantedPath {
     /// The path of `grant`, which extends `before`. `None` if the grant has no path.
-    pub fn new(grant: &Grant, before: Option<&Self>, settings: &FollowerSettings) -> Option<Self> {
+    pub fn new(
+        (grant, guidance): (&Grant, Option<&Guidance>),
+        before: Option<&Self>,
+        settings: &FollowerSettings,
+        moves: Moves,
+    ) -> Option<Self> {
         let end = *grant.path.last()?;
-        let mut limits = settings.limits;
-        limits.max_speed = limits.max_speed.min(grant.max_speed);
-        limits.max_turn_rate = limits.max_turn_rate.min(grant.max_turn_rate.unwrap_or(f64::MAX));
+        let limits = lowered(settings.limits, grant, guidance);
+        // A robot that cannot move as planned faces along its path, as it would without guidance.
+        let as_planned = guidance.filter(|it| match it.drive {
+            Drive::Differential => moves != Moves::Forwards,
+            Drive::Omni => moves == Moves::AnyWay,
+        });
+        let drive = as_planned.map_or(Drive::Differential, |it| it.drive);
+        let reversing = as_planned.filter(|_| drive == Drive::Differential);
+        let mut slow_parts = guidance.map_or_else(Vec::new, |it| it.slow_parts.clone());
 
         let mut lines: Vec<Line> = Vec::with_capacity(grant.path.len());
         let mut offset = grant.offset;
-        for pair in grant.path.windows(2) {
+        for (leg, pair) in grant.path.windows(2).enumerate() {
             let length = (pair[1] - pair[0]).norm();
             if length > ROUNDING {
-                let direction = (pair[1] - pair[0]) / length;
-                if let Some(last) = lines.last_mut() {
-                    let turn = turn_between(last.heading(), heading(direction)).abs();
-                    last.exit_speed = corner_speed(turn, grant.margin, &limits, settings);
-                }
-                lines.push(Line { from: pair[0], direction, offset, length, exit_speed: 0.0 });
+                let reversed = reversing.filter(|it| it.reversed.get(leg) == Some(&true));
+                let reverse_speed = reversed.and_then(|it| it.max_reverse_speed);
+                slow_parts
+                    .extend(reverse_speed.map(|it| SlowPart::new(offset, offset + length, it)));
+                lines.push(Line {
+                    from: pair[0],
+                    direction: (pair[1] - pair[0]) / length,
+                    offset,
+                    length,
+                    exit_speed: 0.0,
+                    is_reversed: reverse_speed.is_some(),
+                    entry: Bend::default(),
+                    exit: Bend::default(),
+                });
             }
             offset += length;
         }
+        if guidance.is_some() {
+            // The grant leaves out the line that led into its first.
+            if let Some((first, before)) = lines.first_mut().zip(before) {
+                let same =
+                    before.lines.iter().find(|it| (it.offset - first.offset).abs() < ROUNDING);
+                first.entry = same.map_or(first.entry, |line| line.entry);
+            }
+            corners::round(&mut lines, grant.margin, &limits, drive);
+        } else {
+            corners::slow_for(&mut lines, grant.margin, &limits, settings);
+        }
         Some(Self {
             lines,
+            slow_parts,
             end,
-            heading: grant.heading,
+            heading: as_planned.map_or(grant.heading, |it| it.heading),
             progress: before.map_or(0.0, |before| before.progress).max(grant.offset).min(offset),
             start: before.map_or(grant.offset, |before| before.start),
             margin: grant.margin,
             limits,
+            drive,
+            is_rounded: guidance.is_some(),
         })
     }
 
@@ -108,6 +118,18 @@ impl GrantedPath {
     pub fn distance_to_stop(&self) -> f64 {
         let stop = self.ahead().iter().find(|line| line.exit_speed == 0.0);
         stop.map_or(0.0, |line| line.end() - self.progress)
+    }
+
+    /// The same, unless the path has turned by `radians` in a curve before that.
+    pub fn distance_to_turn(&self, radians: f64) -> f64 {
+        let mut turned = 0.0;
+        let turns = self.ahead().windows(2).filter(|_| self.is_rounded).find(|pair| {
+            turned += turn_between(pair[0].heading(), pair[1].heading()).abs();
+            turned >= radians
+        });
+        turns
+            .map_or(f64::INFINITY, |pair| pair[0].end() - self.progress)
+            .min(self.distance_to_stop())
     }
 
     /// The line that a robot at `position` is on and those after it. It gets past no stop.
@@ -159,14 +181,16 @@ impl GrantedPath {
     }
 }
 
-/// The speed at which a corner of `turn` radians costs at most a third of the margin.
-fn corner_speed(turn: f64, margin: f64, limits: &Limits, settings: &FollowerSettings) -> f64 {
-    if turn < 1e-8 {
-        return limits.max_speed;
+/// The lower of the follower's `own` limits and those of the plan.
+fn lowered(own: Limits, grant: &Grant, guidance: Option<&Guidance>) -> Limits {
+    let lower = |own: f64, planned: Option<f64>| planned.map_or(own, |planned| planned.min(own));
+    Limits {
+        max_speed: own.max_speed.min(guidance.map_or(grant.max_speed, |it| it.max_speed)),
+        max_turn_rate: lower(own.max_turn_rate, grant.max_turn_rate),
+        max_acceleration: lower(own.max_acceleration, guidance.and_then(|it| it.max_acceleration)),
+        max_turn_acceleration: lower(
+            own.max_turn_acceleration,
+            guidance.and_then(|it| it.max_turn_acceleration),
+        ),
     }
-    let seconds_askew = 2.0 * settings.response_time
-        + turn / (2.0 * limits.max_turn_rate)
-        + (turn / limits.max_turn_acceleration).sqrt();
-    let speed = margin / (3.0 * turn * seconds_askew);
-    if turn > SHARP || speed < 0.1 * limits.max_speed { 0.0 } else { speed.min(limits.max_speed) }
 }

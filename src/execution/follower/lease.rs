@@ -20,6 +20,8 @@ pub(super) struct Lease {
     sequence: u64,
     /// When the report was sent that the grant in force answers.
     dated: Option<f64>,
+    /// Whether the grant in force came with guidance.
+    is_guided: bool,
 }
 
 impl Lease {
@@ -35,7 +37,9 @@ impl Lease {
     ///
     /// A planner that died before the present one was adopted cannot answer a later report, so its
     /// late grants are never taken for those of a restart.
-    pub fn renew(&mut self, grant: &Grant) -> bool {
+    ///
+    /// A grant that has guidance is also sent without, for older followers. That copy gives way.
+    pub fn renew(&mut self, grant: &Grant, is_guided: bool, timeout: f64) -> bool {
         let age =
             self.reported.checked_sub(grant.answers).and_then(|age| usize::try_from(age).ok());
         let Some(&dated) = age.and_then(|age| self.sent.get(age)) else { return false };
@@ -44,10 +48,12 @@ impl Lease {
                 return false;
             }
             (self.epoch, self.adopted_after) = (grant.epoch, self.reported);
-        } else if grant.sequence <= self.sequence {
+        } else if (grant.sequence, is_guided) <= (self.sequence, self.is_guided)
+            || self.is_guided && !is_guided && self.is_valid(dated, timeout)
+        {
             return false;
         }
-        (self.sequence, self.dated) = (grant.sequence, Some(dated));
+        (self.sequence, self.dated, self.is_guided) = (grant.sequence, Some(dated), is_guided);
         true
     }
 

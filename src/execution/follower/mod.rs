@@ -1,28 +1,38 @@
 //! One robot's side of execution: it drives what it is granted and reports how far it has come.
 
+mod corners;
 mod dense;
 mod estimator;
 mod governor;
 mod granted_path;
 mod halt;
 mod lease;
+mod line;
 mod probe;
 mod settings;
+mod shortfall;
+mod steering;
 mod tracker;
 
+pub(super) use corners::SHARP;
 pub use dense::DensePath;
 pub use governor::Proposal;
 pub use halt::Halt;
-pub use settings::{FollowerSettings, Limits, Velocity};
+pub use settings::FollowerSettings;
+pub use shortfall::Shortfall;
 
-use super::{CLOCK_JITTER, Grant, Pose, Report, allowed_error};
+use super::{
+    CLOCK_JITTER, Grant, Guidance, Limits, OmniVelocity, Pose, Report, Velocity, allowed_error,
+};
 use crate::geometry::turn_between;
-use crate::model::InvalidInput;
+use crate::model::{Drive, InvalidInput};
 use dense::Handover;
 use estimator::{Bounds, Estimator};
-use granted_path::GrantedPath;
+use granted_path::{GrantedPath, Moves};
 use lease::Lease;
 use probe::Probe;
+use steering::Steering;
+use tracker::Tracker;
 
 /// A robot that may be at two places does not drive if they call for turn rates that differ by this
 /// many radians per second.
@@ -35,8 +45,8 @@ const USUAL_MARGIN: f64 = 0.1;
 /// The state machine of one robot.
 ///
 /// Feed it poses and grants, send its [`report`](Self::report) regularly, and move the robot by
-/// one of [`drive`](Self::drive), [`govern`](Self::govern) and [`path`](Self::path). Times are
-/// seconds on any one clock.
+/// one of [`drive`](Self::drive), [`drive_omni`](Self::drive_omni), [`govern`](Self::govern) and
+/// [`path`](Self::path). Times are seconds on any one clock.
 #[derive(Clone, Debug)]
 pub struct Follower {
     name: String,
@@ -55,7 +65,12 @@ pub struct Follower {
     is_held: bool,
     strayed: bool,
     probe: Option<Probe>,
-    command: Velocity,
+    /// It follows from the method by which the robot is moved.
+    moves: Moves,
+    shortfalls: Vec<Shortfall>,
+    command: OmniVelocity,
+    /// Where the robot was at that command. Once it has strayed, this goes by the commands alone.
+    commanded_from: Option<Pose>,
     commanded_at: Option<f64>,
     /// The speed that the governor last passed on, which may be below that of `command`.
     governed_speed: f64,
@@ -87,7 +102,10 @@ impl Follower {
             is_held: false,
             probe: None,
             strayed: false,
-            command: Velocity::default(),
+            moves: Moves::AnyWay,
+            shortfalls: Vec::new(),
+            command: OmniVelocity::default(),
+            commanded_from: None,
             commanded_at: None,
             governed_speed: 0.0,
             would_advance: false,
@@ -112,15 +130,25 @@ impl Follower {
 
     /// Takes in a grant. One that is old, malformed or meant for another follower is ignored.
     pub fn receive(&mut self, grant: &Grant, now: f64) {
-        self.catch_up(now);
+        self.receive_guided(grant, None, now);
+    }
+
+    /// As [`receive`](Self::receive), with the guidance that came with the grant, if any did.
+    pub fn receive_guided(&mut self, grant: &Grant, guidance: Option<&Guidance>, now: f64) {
+        self.refresh(now);
         let epoch = self.lease.epoch;
         let ours = grant.session == self.session && grant.robot == self.name;
-        if !(ours && grant.is_valid() && self.lease.renew(grant)) {
+        let is_valid = grant.is_valid() && guidance.is_none_or(|it| it.is_valid(grant));
+        let timeout = self.settings.planner_timeout;
+        if !(ours && is_valid && self.lease.renew(grant, guidance.is_some(), timeout)) {
             return;
         }
         let continues = grant.epoch == epoch && grant.revision == self.revision;
         let before = self.granted.as_ref().filter(|_| continues);
-        let granted = GrantedPath::new(grant, before, &self.settings);
+        let granted = GrantedPath::new((grant, guidance), before, &self.settings, self.moves);
+        self.shortfalls = guidance.map_or_else(Vec::new, |it| {
+            shortfall::all(grant, it, self.settings.limits, self.moves)
+        });
         (self.revision, self.margin) = (grant.revision, Some(grant.margin));
         (self.is_stopped, self.is_held) = (granted.is_none(), grant.hold);
         self.strayed &= continues;
@@ -129,7 +157,7 @@ impl Follower {
 
     /// The report to send now.
     pub fn report(&mut self, now: f64) -> Report {
-        self.catch_up(now);
+        self.refresh(now);
         let pose = self.pose(now);
         Report {
             robot: self.name.clone(),
@@ -167,25 +195,42 @@ impl Follower {
         }
     }
 
+    /// What the robot cannot do of the motion that it was planned with.
+    pub fn shortfalls(&self) -> &[Shortfall] {
+        &self.shortfalls
+    }
+
     /// The command for a differential drive. It keeps to the limits, also when the robot must halt.
     pub fn drive(&mut self, now: f64) -> Velocity {
-        self.catch_up(now);
-        let wanted = self.own_velocity(now);
+        self.moves = Moves::BothWays;
+        self.drive_omni(now).differential()
+    }
+
+    /// The command for any drive. It has a sideways part only if the robot was planned with one.
+    pub fn drive_omni(&mut self, now: f64) -> OmniVelocity {
+        self.refresh(now);
+        let wanted = self.own_steering(now);
         self.command(wanted, now)
     }
 
     /// The path for a controller of the robot's own, with poses at most `spacing` metres apart.
     /// With `None` the controller must stop.
     pub fn path(&mut self, now: f64, spacing: f64) -> Option<DensePath> {
-        self.catch_up(now);
+        self.moves = Moves::Forwards;
+        self.refresh(now);
         let has_to_drive =
             self.may_drive(now) && self.pose(now).is_some_and(|pose| !self.has_finished(pose));
         let granted = self.granted.as_ref().filter(|_| has_to_drive);
-        let poses = granted.map(|granted| dense::poses(granted, spacing));
+        let poses = granted.map(|granted| dense::poses(granted, spacing, f64::INFINITY));
         if self.commanded_at.is_none_or(|then| now - then > self.settings.pose_timeout) {
             let speed =
                 granted.map_or(0.0, |granted| granted.distance_to_stop() / CONTROLLER_APPROACH);
-            self.estimator.expect(speed.min(self.limits().max_speed), now);
+            let passing = |granted| {
+                let position = self.pose(now)?.position;
+                Some(tracker::passing_speed(granted, position, &self.settings))
+            };
+            let most = granted.filter(|it| it.is_rounded).and_then(passing);
+            self.estimator.expect(speed.min(most.unwrap_or(self.limits().max_speed)), now);
         }
         let Some(poses) = poses.or_else(|| self.probe(now).map(|probe| probe.poses())) else {
             self.handover.withdraw();
@@ -196,18 +241,17 @@ impl Follower {
     }
 
     /// What the tracker wants, before the acceleration limits.
-    fn own_velocity(&mut self, now: f64) -> Velocity {
+    fn own_steering(&mut self, now: f64) -> Steering {
         let (last, elapsed, limits) = (self.command, self.since_command(now), self.limits());
         if self.may_drive(now) {
-            let Velocity { linear, angular } = self.steer(now);
-            Velocity { linear: linear.min(self.estimator.speed_limit()), angular }
-        } else if last.linear > 0.0 {
-            Velocity {
-                linear: 0.0,
-                angular: if self.strayed { 0.0 } else { self.steer(now).angular },
-            }
+            let wanted = self.steer(now);
+            Steering { speed: wanted.speed.min(self.estimator.speed_limit()), ..wanted }
+        } else if last.speed() > 0.0 {
+            let along_path = if self.strayed { self.steer_unseen(now) } else { self.steer(now) };
+            Steering { speed: 0.0, ..along_path }
         } else {
-            self.probe(now).map_or(Velocity::default(), |probe| probe.steer(last, elapsed, &limits))
+            let probe = self.probe(now);
+            Steering::turn(probe.map_or(0.0, |probe| probe.steer(last.angular, elapsed, &limits)))
         }
     }
 
@@ -215,20 +259,39 @@ impl Follower {
         self.halt_reason(now).is_none() && !self.estimator.is_settling()
     }
 
-    /// The velocity that follows the path. While the localizer may have frozen, it is slow enough
-    /// for both places where the robot may be.
-    fn steer(&self, now: f64) -> Velocity {
-        let Some((granted, pose)) = self.granted.as_ref().zip(self.estimator.predicted(now)) else {
-            return Velocity::default();
+    /// What follows the path. While the localizer may have frozen, it is slow enough for both
+    /// places where the robot may be.
+    fn steer(&self, now: f64) -> Steering {
+        let Some((tracker, pose)) = self.tracker(now).zip(self.estimator.predicted(now)) else {
+            return Steering::turn(0.0);
         };
-        let at = |pose| {
-            tracker::steer(granted, pose, self.command, self.estimator.noise(), &self.settings)
-        };
-        let seen = at(pose);
-        let Some(blind) = self.estimator.reckoned(now, self.bounds()).map(at) else { return seen };
-        let angular = if self.command.linear > 0.0 { blind.angular } else { seen.angular };
-        let share = (1.0 - (seen.angular - blind.angular).abs() / DISCORD).max(0.0);
-        Velocity { linear: share * seen.linear.min(blind.linear), angular }
+        let seen = tracker.steer(pose);
+        let Some(blind) = self.estimator.reckoned(now, self.bounds()) else { return seen };
+        let blind = tracker.steer(blind);
+        let discord = (seen.angular - blind.angular).abs() + (seen.course - blind.course).norm();
+        let speed = (1.0 - discord / DISCORD).max(0.0) * seen.speed.min(blind.speed);
+        Steering { speed, ..if self.command.speed() > 0.0 { blind } else { seen } }
+    }
+
+    /// What keeps a robot in its curve while it brakes with a pose that is not to be believed.
+    fn steer_unseen(&self, now: f64) -> Steering {
+        let tracker = self.tracker(now).filter(|tracker| tracker.path.is_rounded);
+        let pose = self.pose_by_commands(now);
+        tracker.zip(pose).map_or(Steering::turn(0.0), |(tracker, pose)| tracker.steer(pose))
+    }
+
+    fn pose_by_commands(&self, now: f64) -> Option<Pose> {
+        self.commanded_from.map(|pose| pose.moved(self.command, self.since_command(now)))
+    }
+
+    fn tracker(&self, now: f64) -> Option<Tracker<'_>> {
+        self.granted.as_ref().map(|path| Tracker {
+            path,
+            last: self.command,
+            period: self.since_command(now).min(self.settings.response_time),
+            noise: self.estimator.noise(),
+            settings: &self.settings,
+        })
     }
 
     /// The turn in place, if the robot needs one and may make it now.
@@ -240,11 +303,17 @@ impl Follower {
     }
 
     /// The command nearest to `wanted` that the limits allow. It is taken to be sent at `now`.
-    fn command(&mut self, wanted: Velocity, now: f64) -> Velocity {
+    fn command(&mut self, wanted: Steering, now: f64) -> OmniVelocity {
         // After a gap in the calls, speeding up starts gently and braking makes up for lost time.
-        let (elapsed, speeds_up) = (self.since_command(now), wanted.linear > self.command.linear);
+        let (elapsed, speeds_up) = (self.since_command(now), wanted.speed > self.command.speed());
         let dt = if speeds_up { elapsed.min(self.settings.response_time) } else { elapsed };
-        self.command = self.settings.limits.reachable(self.command, wanted, dt);
+        self.commanded_from = if self.strayed {
+            self.pose_by_commands(now)
+        } else {
+            self.estimator.reckoned(now, self.bounds()).or_else(|| self.estimator.predicted(now))
+        };
+        let drive = self.granted.as_ref().map_or(Drive::Differential, |granted| granted.drive);
+        self.command = wanted.command(self.command, dt, &self.limits(), drive);
         self.commanded_at = Some(now);
         self.estimator.command(self.command, now);
         self.command
@@ -279,13 +348,13 @@ impl Follower {
     }
 
     /// Notices a clock that was reset, and brings the progress up to the newest pose.
-    fn catch_up(&mut self, now: f64) {
+    fn refresh(&mut self, now: f64) {
         if now < self.clock - CLOCK_JITTER {
             self.lease.void();
             self.handover.withdraw();
             self.estimator = Estimator::default();
             (self.granted, self.strayed) = (None, true);
-            (self.command, self.commanded_at) = (Velocity::default(), None);
+            (self.command, self.commanded_at) = (OmniVelocity::default(), None);
         }
         self.clock = now;
         if self.is_controller_active {

@@ -3,7 +3,7 @@
 //! A disc that turns in place covers no new floor. Its pose shows the turn as soon as the robot is
 //! free and the localizer works.
 
-use super::{Limits, Velocity};
+use super::Limits;
 use crate::execution::Pose;
 use crate::geometry::turn_between;
 
@@ -32,13 +32,13 @@ impl Probe {
         Self { origin, swing: SWING * proof, turned: 0.0, side: 1.0 }
     }
 
-    /// The velocity wanted after `dt` seconds under the command `last`.
-    pub fn steer(&mut self, last: Velocity, dt: f64, limits: &Limits) -> Velocity {
-        self.turned += last.angular * dt;
+    /// The turn rate wanted after `dt` seconds at the `last` one.
+    pub fn steer(&mut self, last: f64, dt: f64, limits: &Limits) -> f64 {
+        self.turned += last * dt;
         if self.turned * self.side >= self.swing {
             self.side = -self.side;
         }
-        Velocity { linear: 0.0, angular: self.side * TURN_RATE.min(limits.max_turn_rate) }
+        self.side * TURN_RATE.min(limits.max_turn_rate)
     }
 
     /// The path that has a controller make the turn.

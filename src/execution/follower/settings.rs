@@ -1,61 +1,8 @@
 //! What a follower knows about its robot.
 
+use super::Limits;
 use crate::model::InvalidInput;
 use std::ops::RangeInclusive;
-
-/// A differential drive's command or motion.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Velocity {
-    /// Metres per second, forwards.
-    pub linear: f64,
-    /// Radians per second, counter-clockwise.
-    pub angular: f64,
-}
-
-impl Velocity {
-    /// Whether this is no motion at all.
-    pub fn is_zero(&self) -> bool {
-        self.linear == 0.0 && self.angular == 0.0
-    }
-}
-
-/// What a drive can do.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Limits {
-    /// Metres per second. The speed that the robot was planned with holds as well.
-    pub max_speed: f64,
-    /// Radians per second. The rate that the robot was planned with holds as well.
-    pub max_turn_rate: f64,
-    /// Metres per second squared, for braking too.
-    pub max_acceleration: f64,
-    /// Radians per second squared.
-    pub max_turn_acceleration: f64,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self {
-            max_speed: 2.0,
-            max_turn_rate: 1.5,
-            max_acceleration: 1.0,
-            max_turn_acceleration: 3.0,
-        }
-    }
-}
-
-impl Limits {
-    /// The velocity nearest to `wanted` that can be reached from `current` in `dt` seconds.
-    pub fn reachable(&self, current: Velocity, wanted: Velocity, dt: f64) -> Velocity {
-        let ramp = |current: f64, wanted: f64, limit: f64, step: f64| {
-            wanted.clamp(-limit, limit).clamp(current - step, current + step)
-        };
-        let (linear, angular) = (self.max_acceleration * dt, self.max_turn_acceleration * dt);
-        Velocity {
-            linear: ramp(current.linear, wanted.linear, self.max_speed, linear),
-            angular: ramp(current.angular, wanted.angular, self.max_turn_rate, angular),
-        }
-    }
-}
 
 /// The settings of a [`Follower`](super::Follower).
 #[derive(Clone, Copy, Debug, PartialEq)]

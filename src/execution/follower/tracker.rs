@@ -1,95 +1,165 @@
-//! Steering a differential drive along the granted path.
+//! Steering along the granted path.
 
+use super::FollowerSettings;
 use super::estimator::Noise;
 use super::granted_path::GrantedPath;
-use super::{FollowerSettings, Velocity};
-use crate::execution::{Pose, allowed_error};
-use crate::geometry::{Point, turn_between};
+use super::line::{Line, curvature};
+use super::steering::Steering;
+use crate::execution::{OmniVelocity, Pose, allowed_error};
+use crate::geometry::{Point, Vector, turn_between};
+use crate::model::{BRAKING_SHARE, Drive};
+use std::f64::consts::PI;
 
-/// The share of the acceleration limits that braking counts on. The rest absorbs errors.
-pub(super) const BRAKING_SHARE: f64 = 0.8;
 /// The shortest distance over which a sideways error is steered away: this many metres, and this
 /// many standard deviations of the noise.
 const SHORTEST_APPROACH: (f64, f64) = (0.15, 10.0);
+/// An omni drive takes at least this many seconds for it, which needs little of its acceleration.
+const OMNI_APPROACH: f64 = 0.5;
+/// An omni drive that turns as it goes changes the speeds of its wheels, as if it were speeding up.
+/// That may come to this share of its acceleration.
+const SPIN_SHARE: f64 = 0.75;
+/// Curvature is averaged over at least this many metres.
+const SHORTEST_PREVIEW: f64 = 1e-4;
 
-/// The velocity wanted at `pose`, before the acceleration limits. `last` is the present one.
-pub(super) fn steer(
-    path: &GrantedPath,
-    pose: Pose,
-    last: Velocity,
-    noise: Noise,
-    settings: &FollowerSettings,
-) -> Velocity {
-    let lag = settings.response_time;
-    let turn_rate = |error: f64| {
-        let braking = BRAKING_SHARE * path.limits.max_turn_acceleration;
-        let rate = approach_speed(error.abs(), 0.0, braking, lag);
-        rate.min(path.limits.max_turn_rate).copysign(error)
-    };
-    // The turn at a stop begins as soon as the robot should be there, before a late pose says so.
-    let ahead = path.ahead_of(pose.position);
-    let tolerance = position_tolerance(path, last, noise, settings);
-    let is_at_stop = ahead.first().is_some_and(|line| {
-        line.exit_speed == 0.0 && line.level_with(pose.position) >= line.end() - tolerance
-    });
-    let Some(line) = ahead.get(usize::from(is_at_stop)) else {
-        let error = path.heading.map_or(0.0, |heading| turn_between(pose.yaw, heading));
-        // Once the robot stands, noise must not start it turning again.
-        let near = if last.is_zero() {
-            heading_tolerance(noise, settings)
+/// All that steering depends on, but for the pose.
+pub(super) struct Tracker<'a> {
+    pub path: &'a GrantedPath,
+    /// The command in force.
+    pub last: OmniVelocity,
+    /// Seconds for which the next command is likely to hold.
+    pub period: f64,
+    pub noise: Noise,
+    pub settings: &'a FollowerSettings,
+}
+
+impl Tracker<'_> {
+    /// What is wanted at `pose`, before the acceleration limits.
+    pub fn steer(&self, pose: Pose) -> Steering {
+        // The turn at a stop begins as soon as the robot should be there, before a late pose says so.
+        let ahead = self.path.ahead_of(pose.position);
+        let tolerance = position_tolerance(self.path, self.last, self.noise, self.settings);
+        let is_at_stop = ahead.first().is_some_and(|line| {
+            line.exit_speed == 0.0 && line.level_with(pose.position) >= line.end() - tolerance
+        });
+        let speed =
+            if is_at_stop { 0.0 } else { speed_limit(self.path, pose.position, self.settings) };
+        match (&ahead[usize::from(is_at_stop)..], self.path.drive) {
+            ([], _) => Steering::turn(self.turn_to_heading(pose)),
+            (lines, Drive::Differential) => self.steer_differential(lines, pose, speed),
+            (lines, Drive::Omni) => self.steer_omni(lines, pose, speed),
+        }
+    }
+
+    /// The turn rate is the one that the curve needs, and a correction for the errors.
+    fn steer_differential(&self, lines: &[Line], pose: Pose, speed: f64) -> Steering {
+        let (Self { path, last, noise, settings, .. }, line) = (self, lines[0]);
+        let (course, yaw) =
+            if line.is_reversed { (-Vector::x(), pose.yaw + PI) } else { (Vector::x(), pose.yaw) };
+        // Aiming four response times ahead damps the approach to the line critically.
+        let error = turn_between(yaw, self.aim(line, pose.position, 4.0 * settings.response_time));
+        let curve = self.curve_rate(lines, pose.position, settings.response_time);
+        let fastest = path.limits.max_turn_rate;
+
+        // Full speed while the heading is good, and a turn in place once it is twice as far off.
+        // Setting off, the heading must be better: the robot may stand inside its margin.
+        let good = (1.5 * path.margin).max(4.0 * settings.heading_tolerance).min(0.2);
+        let good = if last.speed() == 0.0 && path.is_setting_off() {
+            (settings.heading_tolerance + noise.yaw).min(good)
         } else {
-            settings.heading_tolerance
+            good
         };
-        let angular = if error.abs() > near { turn_rate(error) } else { 0.0 };
-        return Velocity { linear: 0.0, angular };
-    };
+        Steering {
+            speed: speed * (2.0 - error.abs() / good).clamp(0.0, 1.0),
+            course,
+            angular: (curve + self.turn_rate(error)).clamp(-fastest, fastest),
+        }
+    }
 
-    // Aiming four response times ahead damps the approach to the line critically.
-    let aside = line.direction.perp(&(pose.position - line.from));
-    let shortest = SHORTEST_APPROACH.0 + SHORTEST_APPROACH.1 * noise.position;
-    let approach = shortest.max(4.0 * lag * last.linear);
-    let error = turn_between(pose.yaw, line.heading() - (aside / approach).atan());
+    /// The course is aimed at the middle of the next period. The heading has no part in it.
+    fn steer_omni(&self, lines: &[Line], pose: Pose, speed: f64) -> Steering {
+        let approach = OMNI_APPROACH.max(4.0 * self.settings.response_time);
+        let swing = self.curve_rate(lines, pose.position, self.period) - self.last.angular;
+        let aim = self.aim(lines[0], pose.position, approach) + swing * self.period / 2.0;
+        let (sin, cos) = (aim - pose.yaw).sin_cos();
+        let fastest = SPIN_SHARE * self.path.limits.max_acceleration / self.last.speed();
+        let angular = self.turn_to_heading(pose).clamp(-fastest, fastest);
+        Steering { speed, course: Vector::new(cos, sin), angular }
+    }
 
-    // Full speed while the heading is good, and a turn in place once it is twice as far off.
-    // Setting off, the heading must be better: the robot may stand inside its margin.
-    let good = (1.5 * path.margin).max(4.0 * settings.heading_tolerance).min(0.2);
-    let good = if last.linear == 0.0 && path.is_setting_off() {
-        (settings.heading_tolerance + noise.yaw).min(good)
-    } else {
-        good
-    };
-    let share = if is_at_stop { 0.0 } else { (2.0 - error.abs() / good).clamp(0.0, 1.0) };
-    Velocity {
-        linear: share * speed_limit(path, pose.position, settings),
-        angular: turn_rate(error),
+    /// The direction that leads from `position` onto the rounded path in about `seconds`.
+    fn aim(&self, line: Line, position: Point, seconds: f64) -> f64 {
+        let shortest = SHORTEST_APPROACH.0 + SHORTEST_APPROACH.1 * self.noise.position;
+        let approach = shortest.max(seconds * self.last.speed());
+        let tangent = line.heading() + line.slant(line.level_with(position));
+        tangent - (line.aside(position) / approach).atan()
+    }
+
+    /// The radians per second by which the path bends during the next `seconds`.
+    fn curve_rate(&self, lines: &[Line], position: Point, seconds: f64) -> f64 {
+        let (speed, level) = (self.last.speed(), lines[0].level_with(position));
+        speed * curvature(lines, level, SHORTEST_PREVIEW.max(speed * seconds))
+    }
+
+    /// The turn rate that leads to the heading at the end of the path.
+    fn turn_to_heading(&self, pose: Pose) -> f64 {
+        let error = self.path.heading.map_or(0.0, |heading| turn_between(pose.yaw, heading));
+        // Once the robot stands, noise must not start it turning again.
+        let near = if self.last.is_zero() {
+            heading_tolerance(self.noise, self.settings)
+        } else {
+            self.settings.heading_tolerance
+        };
+        if error.abs() > near { self.turn_rate(error) } else { 0.0 }
+    }
+
+    /// The highest turn rate that can be braked within `error` radians.
+    fn turn_rate(&self, error: f64) -> f64 {
+        let braking = BRAKING_SHARE * self.path.limits.max_turn_acceleration;
+        let rate = approach_speed(error.abs(), 0.0, braking, self.settings.response_time);
+        rate.min(self.path.limits.max_turn_rate).copysign(error)
     }
 }
 
 /// The braking rule: the highest speed at `position` from which the robot can slow down for each
-/// corner and halt at the next stop.
+/// corner, curve and zone, and halt at the next stop.
 pub(super) fn speed_limit(path: &GrantedPath, position: Point, settings: &FollowerSettings) -> f64 {
     let ahead = path.ahead_of(position);
-    let Some(level) = ahead.first().map(|line| line.level_with(position)) else { return 0.0 };
+    let stop = ahead.iter().find(|line| line.exit_speed == 0.0);
+    let Some((line, stop)) = ahead.first().zip(stop) else { return 0.0 };
     let (braking, lag) = (BRAKING_SHARE * path.limits.max_acceleration, settings.response_time);
-    let mut speed = path.limits.max_speed;
-    for line in ahead {
-        speed = speed.min(approach_speed(line.end() - level, line.exit_speed, braking, lag));
-        if line.exit_speed == 0.0 {
-            break;
-        }
-    }
-    speed
+    let to_stop = approach_speed(stop.end() - line.level_with(position), 0.0, braking, lag);
+    to_stop.min(passing_speed(path, position, settings))
+}
+
+/// The same but for the stop.
+pub(super) fn passing_speed(
+    path: &GrantedPath,
+    position: Point,
+    settings: &FollowerSettings,
+) -> f64 {
+    let ahead = path.ahead_of(position);
+    let Some(first) = ahead.first() else { return path.limits.max_speed };
+    let (level, entry) = (first.level_with(position), first.entry);
+    let (braking, lag) = (BRAKING_SHARE * path.limits.max_acceleration, settings.response_time);
+    let approach = |start: f64, speed| approach_speed(start - level, speed, braking, lag);
+
+    let passed = ahead.iter().take_while(|line| line.exit_speed > 0.0);
+    let corners = passed.map(|line| approach(line.end() - line.exit.before, line.exit_speed));
+    let in_bend = (entry.after > 0.0 && level < first.offset + entry.after).then_some(entry.speed);
+    let slow = path.slow_parts.iter().filter(|part| part.end > level);
+    let zones = slow.map(|part| approach(part.start, part.max_speed));
+    corners.chain(in_bend).chain(zones).fold(path.limits.max_speed, f64::min)
 }
 
 /// How close, in metres, a stop counts as reached. Once the robot has stopped, noise must not
 /// start it creeping again.
 pub(super) fn position_tolerance(
     path: &GrantedPath,
-    last: Velocity,
+    last: OmniVelocity,
     noise: Noise,
     settings: &FollowerSettings,
 ) -> f64 {
-    let deviations = if last.linear == 0.0 { 2.25 } else { 0.75 };
+    let deviations = if last.speed() == 0.0 { 2.25 } else { 0.75 };
     settings
         .position_tolerance
         .max(deviations * noise.position)

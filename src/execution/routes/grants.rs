@@ -51,7 +51,7 @@ impl Routes {
             claim.patches.clone().into_iter().map(move |patch| (owner, patch))
         };
         let patches: Vec<_> = claims.iter().enumerate().flat_map(with_owner).collect();
-        let neighbours = self.neighbours.take().unwrap_or_else(|| Neighbours::new(&self.all));
+        let neighbours = self.neighbours.take().unwrap_or_else(|| Neighbours::of_routes(&self.all));
         let gridlocked: Vec<bool> = (0..self.all.len()).map(|i| self.is_gridlocked(i)).collect();
         let (mut window, mut near) = (Vec::new(), Vec::new());
         for (robot, allowance) in allowances.iter().enumerate() {

@@ -3,6 +3,7 @@
 mod allowance;
 mod contact;
 mod grants;
+mod leg;
 mod neighbours;
 mod retime;
 mod route;
@@ -10,7 +11,8 @@ mod route;
 pub(super) use allowance::{Allowance, Crossing};
 pub(super) use contact::Bounds;
 pub(super) use grants::Wait;
-pub(super) use route::{Leg, ROUNDING, Route};
+pub(super) use leg::Leg;
+pub(super) use route::{ROUNDING, Route};
 
 use super::Claim;
 use crate::geometry::{Point, TOLERANCE, unsafe_departures};

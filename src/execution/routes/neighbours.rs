@@ -1,38 +1,41 @@
-//! Which routes pass through which part of the floor.
+//! Which routes or legs pass through which part of the floor.
 
-use super::Route;
 use super::contact::Bounds;
+use super::{Leg, Route};
 use crate::geometry::Point;
 use std::collections::HashMap;
 
-/// A hash grid over the routes. It stays right while robots drive, since routes only get shorter.
+/// A hash grid of numbered things that lie along routes.
 #[derive(Clone, Debug)]
 pub(super) struct Neighbours {
     cell: f64,
-    /// How far from a box a route may be entered and still matter to a robot inside it.
+    /// How far from a box a thing may be entered and still matter to a robot inside it.
     range: f64,
     cells: HashMap<(i64, i64), Vec<usize>>,
 }
 
 impl Neighbours {
-    pub fn new(routes: &[Route]) -> Self {
-        let reach = routes.iter().map(|route| route.reach).fold(0.0, f64::max);
-        let longest = routes.iter().map(|route| route.length - route.progress).fold(0.0, f64::max);
-        let cell = (8.0 * reach).max(longest / 256.0).max(1.0);
-        let step = cell / 2.0;
-        let mut index = Self { cell, range: 2.0 * reach + step / 2.0, cells: HashMap::new() };
+    /// The routes by robot. It stays right while robots drive, since routes only get shorter.
+    pub fn of_routes(routes: &[Route]) -> Self {
+        let mut index = Self::empty(routes, 8.0);
         for (robot, route) in routes.iter().enumerate().filter(|(_, route)| route.is_placed()) {
             index.enter(route.end.position, robot);
-            for leg in route.between(route.progress, route.length) {
-                for sample in 0..(leg.length / step).ceil() as usize {
-                    index.enter(leg.from + leg.direction * (sample as f64 * step), robot);
-                }
-            }
+            route.lines(route.progress, route.length).for_each(|it| index.enter_leg(&it, robot));
         }
         index
     }
 
-    /// Fills `found` with every robot whose route could touch a robot inside `bounds`, in order.
+    /// Some `legs` of `routes`, by their place in that list.
+    pub fn of_legs<'a>(routes: &[Route], legs: impl Iterator<Item = &'a Leg>) -> Self {
+        let mut index = Self::empty(routes, 2.0);
+        for (number, leg) in legs.enumerate() {
+            index.enter_leg(leg, number);
+            index.enter(leg.to(), number);
+        }
+        index
+    }
+
+    /// Fills `found` with every thing on which a robot could touch one inside `bounds`, in order.
     pub fn near(&self, bounds: &Bounds, found: &mut Vec<usize>) {
         let low = self.key(bounds.low.map(|value| value - self.range));
         let high = self.key(bounds.high.map(|value| value + self.range));
@@ -46,10 +49,41 @@ impl Neighbours {
         found.dedup();
     }
 
-    fn enter(&mut self, point: Point, robot: usize) {
-        let robots = self.cells.entry(self.key(point)).or_default();
-        if robots.last() != Some(&robot) {
-            robots.push(robot);
+    /// The same for a robot on `leg`. A long leg is taken in pieces, whose boxes hold less floor.
+    pub fn along(&self, leg: &Leg, found: &mut Vec<usize>) {
+        let piece = |start: f64| {
+            let part = leg.part(start, start + 4.0 * self.cell);
+            Bounds::of(part.from, part.to())
+        };
+        self.near(&piece(leg.offset), found);
+        let mut more = Vec::new();
+        for number in 1..(leg.length / (4.0 * self.cell)).ceil() as u32 {
+            self.near(&piece(leg.offset + f64::from(number) * 4.0 * self.cell), &mut more);
+            found.append(&mut more);
+        }
+        found.sort();
+        found.dedup();
+    }
+
+    /// A grid whose cells are this many times the largest reach.
+    fn empty(routes: &[Route], reaches: f64) -> Self {
+        let reach = routes.iter().map(|route| route.reach).fold(0.0, f64::max);
+        let longest = routes.iter().map(|route| route.length - route.progress).fold(0.0, f64::max);
+        let cell = (reaches * reach).max(longest / 256.0).max(reaches / 8.0);
+        Self { cell, range: 2.0 * reach + cell / 4.0, cells: HashMap::new() }
+    }
+
+    fn enter_leg(&mut self, leg: &Leg, number: usize) {
+        let step = self.cell / 2.0;
+        for sample in 0..(leg.length / step).ceil() as usize {
+            self.enter(leg.from + leg.direction * (sample as f64 * step), number);
+        }
+    }
+
+    fn enter(&mut self, point: Point, number: usize) {
+        let numbers = self.cells.entry(self.key(point)).or_default();
+        if numbers.last() != Some(&number) {
+            numbers.push(number);
         }
     }
 

@@ -3,6 +3,7 @@
 //! The legs and their passing order form a temporal plan graph (Hönig et al., ICAPS 2016).
 
 use super::contact::Bounds;
+use super::neighbours::Neighbours;
 use super::{Leg, Routes};
 use crate::geometry::{Motion, Point, TOLERANCE, unsafe_departures};
 use std::cmp::Ordering;
@@ -52,13 +53,17 @@ impl Routes {
                 Shifted { robot, leg, bounds, shift: earliest - leg.depart }
             }));
         }
+        let neighbours = Neighbours::of_legs(&self.all, legs.iter().map(|shifted| &shifted.leg));
+        let mut near = Vec::new();
         let mut queue: BinaryHeap<_> =
             legs.iter().enumerate().map(|(index, leg)| Queued(leg.shift, index)).collect();
         while let Some(Queued(shift, first)) = queue.pop() {
             if shift < legs[first].shift {
                 continue;
             }
-            for second in 0..legs.len() {
+            // The robot's own next leg touches this one, so it is among them.
+            neighbours.along(&legs[first].leg, &mut near);
+            for &second in &near {
                 let (a, b) = (&legs[first], &legs[second]);
                 let spare = if b.shift >= shift {
                     None

@@ -1,64 +1,15 @@
 //! A robot's trajectory as execution sees it: straight legs, measured in metres along the route.
 
+use super::leg::{Leg, joined};
 use crate::execution::Pose;
-use crate::geometry::{Motion, Point, Vector, heading, turn_between};
-use crate::model::{Robot, Trajectory, Waypoint};
+use crate::geometry::{Point, heading, turn_between};
+use crate::model::{Drive, MotionModel, Profile, Robot, Trajectory, Waypoint};
+use std::f64::consts::FRAC_PI_2;
 
 /// Lengths in metres below this are rounding errors.
 pub(in crate::execution) const ROUNDING: f64 = 1e-9;
-
-/// A straight move. Its times fix the passing order; only `release` is ever waited for.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::execution) struct Leg {
-    pub from: Point,
-    pub direction: Vector,
-    /// The distance along the route at which the leg begins.
-    pub offset: f64,
-    pub length: f64,
-    pub depart: f64,
-    pub speed: f64,
-    /// Seconds needed between the previous leg and this one, to turn.
-    pub turn: f64,
-    /// The leg is not granted before this time.
-    pub release: f64,
-}
-
-impl Leg {
-    /// A leg that begins a route at time 0.
-    pub fn straight(from: Point, direction: Vector, length: f64, speed: f64) -> Self {
-        let release = f64::NEG_INFINITY;
-        Self { from, direction, offset: 0.0, length, depart: 0.0, speed, turn: 0.0, release }
-    }
-
-    pub fn end(&self) -> f64 {
-        self.offset + self.length
-    }
-
-    pub fn to(&self) -> Point {
-        self.from + self.direction * self.length
-    }
-
-    pub fn arrive(&self) -> f64 {
-        self.depart + self.length / self.speed
-    }
-
-    pub fn motion(&self) -> Motion {
-        let velocity = self.direction * self.speed;
-        Motion { from: self.from, velocity, start: self.depart, end: self.arrive() }
-    }
-
-    /// The part between two distances along the route.
-    fn part(&self, start: f64, end: f64) -> Self {
-        let skipped = (start - self.offset).max(0.0);
-        Self {
-            from: self.from + self.direction * skipped,
-            offset: self.offset + skipped,
-            length: (end - self.offset).min(self.length) - skipped,
-            depart: self.depart + skipped / self.speed,
-            ..*self
-        }
-    }
-}
+/// Seconds for which a robot that brakes is taken to keep one speed.
+const RAMP_STEP: f64 = 0.1;
 
 /// Where one robot is to go, how far it has come and how far it may go.
 #[derive(Clone, Debug)]
@@ -115,6 +66,11 @@ impl Route {
         within.map(move |leg| leg.part(start, end))
     }
 
+    /// The same, with the legs of each line joined.
+    pub fn lines(&self, start: f64, end: f64) -> impl Iterator<Item = Leg> + '_ {
+        joined(self.between(start, end))
+    }
+
     /// The legs that are granted and not yet driven.
     pub fn stretch(&self) -> impl Iterator<Item = Leg> + Clone + '_ {
         self.between(self.progress, self.granted)
@@ -134,7 +90,7 @@ impl Route {
     /// The pose on reaching `distance`.
     pub fn pose_at(&self, distance: f64) -> Pose {
         let along =
-            |leg: &Leg| if distance > leg.offset { heading(leg.direction) } else { self.start_yaw };
+            |leg: &Leg| if distance > leg.offset { leg.yaw_at(distance) } else { self.start_yaw };
         Pose {
             position: self.point_at(distance),
             yaw: self.leg_to(distance).map_or(self.end.yaw, along),
@@ -156,7 +112,7 @@ impl Route {
     /// The corners between two distances; at least one point.
     pub fn corners(&self, start: f64, end: f64) -> Vec<Point> {
         let first = self.point_at(start);
-        std::iter::once(first).chain(self.between(start, end).map(|leg| leg.to())).collect()
+        std::iter::once(first).chain(self.lines(start, end).map(|line| line.to())).collect()
     }
 
     /// The corners of the stretch; none if the robot has no place.
@@ -164,10 +120,10 @@ impl Route {
         if self.is_placed { self.corners(self.progress, self.granted) } else { Vec::new() }
     }
 
-    /// The distance at which the leg that the robot is on begins.
-    pub fn leg_start(&self) -> f64 {
-        let leg = self.legs.iter().find(|leg| leg.end() > self.progress);
-        leg.map_or(self.progress, |leg| leg.offset.min(self.progress))
+    /// The distance at which the line that the robot is on begins.
+    pub fn line_start(&self) -> f64 {
+        let leg = self.legs.get(self.legs.partition_point(|leg| leg.end() <= self.progress));
+        leg.map_or(self.progress, |leg| leg.line_offset.min(self.progress))
     }
 
     /// The point of the granted stretch that is nearest to `point`.
@@ -182,10 +138,41 @@ impl Route {
 
     /// Drops what is driven and what is not granted.
     pub fn cut_at_grant(&mut self) {
-        let (start, end) = (self.leg_start(), self.pose_at(self.granted));
+        let (start, end) = (self.line_start(), self.pose_at(self.granted));
         self.start_yaw = self.pose_at(start).yaw;
         self.legs = self.between(start, self.granted).collect();
         (self.end, self.length) = (end, self.granted);
+    }
+
+    /// Has the robot leave its timetable so that it is at rest at `time`, after `braking` at that
+    /// many metres per second squared. Its grant ends there.
+    pub fn brake_for(&mut self, time: f64, braking: f64) {
+        let begins = |leg: Leg| {
+            let start = (time - leg.speed / braking).max(leg.depart);
+            (start < leg.arrive().min(time)).then_some((start, leg.speed))
+        };
+        let Some((start, speed)) = self.stretch().find_map(begins) else { return };
+        let (first, duration) = (self.distance_at(start), time - start);
+        let distance_at = |elapsed: f64| {
+            let braked = first + speed * elapsed * (1.0 - elapsed / duration / 2.0);
+            braked.min(self.distance_at(start + elapsed))
+        };
+        let mut legs: Vec<Leg> = self.between(self.line_start(), first).collect();
+        let steps = (duration / RAMP_STEP).ceil();
+        for step in 0..steps as u32 {
+            let [from, to] = [step, step + 1].map(|step| duration * f64::from(step) / steps);
+            let (begin, end) = (distance_at(from), distance_at(to));
+            let speed = (end - begin) / (to - from);
+            let depart = |leg: &Leg| start + from + (leg.offset - begin) / speed;
+            legs.extend(self.between(begin, end).map(|it| Leg {
+                depart: depart(&it),
+                speed,
+                ..it
+            }));
+        }
+        self.granted = distance_at(duration);
+        self.cut_at_grant();
+        self.legs = legs;
     }
 
     /// Drops the whole route and has the robot stand at `pose`. Distances go on from the grant.
@@ -207,32 +194,54 @@ impl Route {
 
     /// Appends `trajectory`, whose time 0 is at `start`. If it is `timed`, no leg that follows a
     /// wait is released before its time.
-    pub fn append(&mut self, robot: &Robot, trajectory: &Trajectory, start: f64, timed: bool) {
+    pub fn append(
+        &mut self,
+        (robot, profile): (&Robot, &Profile),
+        trajectory: &Trajectory,
+        start: f64,
+        timed: bool,
+    ) {
         if self.legs.is_empty() {
             self.start_yaw = trajectory.first().yaw;
         }
-        let mut previous: Option<Leg> = None;
+        let model = MotionModel::new(robot, profile);
+        // The last leg, and where its line begins.
+        let mut previous: Option<(Leg, Point)> = None;
         for pair in trajectory.waypoints().windows(2) {
-            let from = previous.map_or(self.end.position, |leg| leg.to());
+            let from = previous.map_or(self.end.position, |(leg, _)| leg.to());
             let length = (pair[1].position - from).norm();
             if length <= ROUNDING {
                 continue;
             }
             let direction = (pair[1].position - from) / length;
-            let depart = start + pair[0].t;
             let speed = length / (pair[1].t - pair[0].t).max(ROUNDING);
-            let (mut turn, mut waits) = (0.0, true);
-            if let Some(previous) = previous {
-                let angle = turn_between(heading(previous.direction), heading(direction)).abs();
-                let pause = (depart - previous.arrive()).max(0.0);
-                turn = robot.max_turn_rate.map_or(0.0, |rate| angle / rate).min(pause);
-                waits = pause > turn + 1e-6;
+            let askew = turn_between(pair[1].yaw, heading(direction)).abs();
+            let mut leg = Leg {
+                offset: self.length,
+                line_offset: self.length,
+                depart: start + pair[0].t,
+                is_reversed: model.reverse_speed.is_some() && askew > FRAC_PI_2,
+                ..Leg::straight(from, direction, length, speed)
+            };
+            leg.yaws = match model.drive == Drive::Omni || model.has_inertia() {
+                true => [pair[0].yaw, pair[1].yaw],
+                false => [leg.facing(); 2],
+            };
+            let (mut origin, mut waits) = (from, true);
+            if let Some((before, line_origin)) = previous {
+                let angle = turn_between(before.yaws[1], leg.yaws[0]).abs();
+                let pause = (leg.depart - before.arrive()).max(0.0);
+                leg.turn = model.turn(angle).duration().min(pause);
+                waits = pause > leg.turn + 1e-6;
+                if leg.is_reversed == before.is_reversed && leg.continues(line_origin) {
+                    (leg.line_offset, origin) = (before.line_offset, line_origin);
+                }
             }
-            let release = if timed && waits { depart } else { f64::NEG_INFINITY };
-            let leg =
-                Leg { from, direction, offset: self.length, length, depart, speed, turn, release };
+            if timed && waits {
+                leg.release = leg.depart;
+            }
             self.legs.push(leg);
-            (self.length, previous) = (leg.end(), Some(leg));
+            (self.length, previous) = (leg.end(), Some((leg, origin)));
         }
         self.end = Pose { position: trajectory.last().position, yaw: trajectory.last().yaw };
     }
@@ -243,13 +252,12 @@ impl Route {
         let mut waypoints = vec![Waypoint { t: 0.0, position, yaw }];
         let mut t = 0.0;
         for leg in self.beyond() {
-            let yaw = heading(leg.direction);
             if leg.depart - start > t + ROUNDING {
                 t = leg.depart - start;
-                waypoints.push(Waypoint { t, position: leg.from, yaw });
+                waypoints.push(Waypoint { t, position: leg.from, yaw: leg.yaws[0] });
             }
             t += leg.length / leg.speed;
-            waypoints.push(Waypoint { t, position: leg.to(), yaw });
+            waypoints.push(Waypoint { t, position: leg.to(), yaw: leg.yaws[1] });
         }
         waypoints
     }

@@ -1,9 +1,11 @@
 //! Driving one finished plan from start to end.
 
 use super::{Body, Delays, Imperfections, Network, Simulation};
-use crate::execution::{Coordinator, Follower, FollowerSettings, Halt, Limits, Pose, Settings};
+use crate::execution::{
+    Coordinator, Follower, FollowerSettings, Halt, Limits, Pose, Settings, Shortfall,
+};
 use crate::map::OccupancyMap;
-use crate::model::{InvalidInput, Options, Plan, Policy, Profiles, Robot, Status};
+use crate::model::{InvalidInput, Options, Plan, Policy, Profile, Profiles, Robot, Site, Status};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -45,7 +47,29 @@ pub fn simulate(
     plan: &Plan,
     conditions: Conditions,
 ) -> Result<Plan, InvalidInput> {
-    rehearse(map, plan, &Profiles::default(), conditions, None).map(|rehearsal| rehearsal.trace)
+    simulate_on(&Site::new(Arc::clone(map)), plan, &Profiles::default(), conditions)
+}
+
+/// As [`simulate`], under the rules of `site` and with the drives and limits of these `profiles`.
+pub fn simulate_on(
+    site: &Site,
+    plan: &Plan,
+    profiles: &Profiles,
+    conditions: Conditions,
+) -> Result<Plan, InvalidInput> {
+    let bases = Bases::default();
+    rehearse(site, plan, profiles, conditions, bases).map(|rehearsal| rehearsal.trace)
+}
+
+/// How the simulated robots differ from the planned ones.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Bases {
+    /// With any, the followers have the tolerances of a real robot's, and a robot that strays is
+    /// replanned.
+    pub imperfections: Option<Imperfections>,
+    /// What every drive and its follower can do, in place of the planned value.
+    pub max_acceleration: Option<f64>,
+    pub max_turn_acceleration: Option<f64>,
 }
 
 /// What happened when a plan was driven.
@@ -53,21 +77,22 @@ pub(crate) struct Rehearsal {
     pub trace: Plan,
     /// Why a robot halted, each time that its pose was the cause.
     pub halts: Vec<Halt>,
+    /// For each robot, what it could not do as planned.
+    pub shortfalls: Vec<Vec<Shortfall>>,
 }
 
-/// As [`simulate`]. With `imperfections` the followers have the tolerances of a real robot's, and a
-/// robot that strays is replanned.
+/// As [`simulate_on`], with these `bases`.
 pub(crate) fn rehearse(
-    map: &Arc<OccupancyMap>,
+    site: &Site,
     plan: &Plan,
     profiles: &Profiles,
     conditions: Conditions,
-    imperfections: Option<Imperfections>,
+    bases: Bases,
 ) -> Result<Rehearsal, InvalidInput> {
     let makespan = plan.makespan();
     let step = step(plan);
     let delay_time = conditions.delay_seed.map_or(0.0, |_| delay_time(plan));
-    let mut simulation = set_up(map, plan, profiles, conditions, imperfections)?;
+    let mut simulation = set_up(site, plan, profiles, conditions, bases)?;
     let (mut halts, mut halted) = (Vec::new(), vec![None; plan.robots.len()]);
 
     let corners: usize = plan.robots.iter().map(|entry| entry.trajectory.waypoints().len()).sum();
@@ -100,7 +125,9 @@ pub(crate) fn rehearse(
             (planned.status, planned.message.clone())
         };
     }
-    Ok(Rehearsal { trace, halts })
+    let followers = simulation.robots.iter().flat_map(|robot| &robot.follower);
+    let shortfalls = followers.map(|follower| follower.shortfalls().to_vec()).collect();
+    Ok(Rehearsal { trace, halts, shortfalls })
 }
 
 /// Whether robot number `robot` stalls at one of these `times`, when `plan` is driven under `seed`.
@@ -125,13 +152,13 @@ fn delays(plan: &Plan, seed: u64, robot: usize) -> Delays {
 }
 
 fn set_up(
-    map: &Arc<OccupancyMap>,
+    site: &Site,
     plan: &Plan,
     profiles: &Profiles,
     conditions: Conditions,
-    imperfections: Option<Imperfections>,
+    bases: Bases,
 ) -> Result<Simulation, InvalidInput> {
-    let step = step(plan);
+    let (step, imperfections) = (step(plan), bases.imperfections);
     let timeout = 20.0 * step;
     let settings = Settings {
         lookahead: 2.0 * timeout,
@@ -144,26 +171,30 @@ fn set_up(
     let policy = Policy { profiles: profiles.clone(), ..options.into() };
     let mut coordinator = Coordinator::with_policy(settings, policy, 1)?;
     if conditions.grants && (imperfections.is_some() || !plan.obstacles.is_empty()) {
-        coordinator.set_map(Arc::clone(map), start);
+        coordinator.set_site(site, start);
     }
-    coordinator.adopt(plan, conditions.grants, 0.0, start);
+    coordinator.set_speed_zones(site);
+    let usual = FollowerSettings::default();
+    let response_time =
+        imperfections.map_or(step, |faults| usual.response_time.max(step + faults.command_lag));
+    let by_timetable = (!conditions.grants).then_some(response_time);
+    coordinator.adopt(plan, by_timetable, 0.0, start);
     let mut simulation = Simulation::new(coordinator, conditions.network, step);
     simulation.begin_early(JOINING_STEPS);
 
     for (index, entry) in plan.robots.iter().enumerate() {
+        let profile = profiles.of(&entry.robot.name);
         // An exact drive can track even a plan without a margin.
         let exact = FollowerSettings {
             radius: None,
-            limits: limits(&entry.robot),
-            response_time: step,
+            limits: limits(&entry.robot, &profile, &bases),
+            response_time,
             position_tolerance: (plan.safety_margin / 100.0).clamp(2e-8, 0.01),
             heading_tolerance: (plan.safety_margin / 10.0).clamp(1e-7, 0.03),
             pose_timeout: timeout,
             planner_timeout: timeout,
         };
-        let usual = FollowerSettings::default();
-        let settings = imperfections.map_or(exact, |faults| FollowerSettings {
-            response_time: usual.response_time.max(step + faults.command_lag),
+        let settings = imperfections.map_or(exact, |_| FollowerSettings {
             position_tolerance: usual.position_tolerance,
             heading_tolerance: usual.heading_tolerance,
             ..exact
@@ -171,7 +202,8 @@ fn set_up(
         let delays = conditions.delay_seed.map_or(Delays::none(), |seed| delays(plan, seed, index));
         let first = entry.trajectory.first();
         let body =
-            Body::new(Pose { position: first.position, yaw: first.yaw }, settings.limits, delays);
+            Body::new(Pose { position: first.position, yaw: first.yaw }, settings.limits, delays)
+                .with_profile(&profile);
         let follower = Follower::new(&entry.robot.name, settings, 1)?;
         simulation.add(entry.robot.clone(), body, follower, exact.position_tolerance / 2.0);
         simulation.robots[index].set_imperfections(&imperfections.unwrap_or_default())?;
@@ -179,13 +211,20 @@ fn set_up(
     Ok(simulation)
 }
 
-/// A drive that reaches its top speed within a second, and its turn rate within half of one.
-fn limits(robot: &Robot) -> Limits {
+/// The planned limits. Without any, the drive reaches its top speed within a second, and its turn
+/// rate within half of one.
+fn limits(robot: &Robot, profile: &Profile, bases: &Bases) -> Limits {
     let max_turn_rate = robot.max_turn_rate.unwrap_or(TURN_RATE);
     Limits {
         max_speed: robot.max_speed,
         max_turn_rate,
-        max_acceleration: robot.max_speed.max(1.0),
-        max_turn_acceleration: (2.0 * max_turn_rate).max(3.0),
+        max_acceleration: bases
+            .max_acceleration
+            .or(profile.max_acceleration)
+            .unwrap_or(robot.max_speed.max(1.0)),
+        max_turn_acceleration: bases
+            .max_turn_acceleration
+            .or(profile.max_turn_acceleration)
+            .unwrap_or((2.0 * max_turn_rate).max(3.0)),
     }
 }

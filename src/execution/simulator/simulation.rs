@@ -4,7 +4,7 @@ use super::imperfections::Stream;
 use super::network::Channel;
 use super::recording::Recording;
 use super::{Body, Imperfections, Localizer, Network};
-use crate::execution::{Coordinator, Follower, Grant, Outcome, Report};
+use crate::execution::{Coordinator, Follower, Grant, Guidance, Outcome, Report};
 use crate::model::{InvalidInput, Plan, Robot, RobotPlan, Status};
 use fastrand::Rng;
 use std::collections::HashMap;
@@ -59,7 +59,7 @@ pub struct Simulation {
     pub planning_time: f64,
     indices: HashMap<String, usize>,
     reports: Channel<Report>,
-    grants: Channel<Grant>,
+    grants: Channel<(Grant, Option<Guidance>)>,
     job: Option<(f64, Outcome)>,
     steps: i64,
     step: f64,
@@ -123,17 +123,17 @@ impl Simulation {
             }
         }
         self.coordinate(now);
-        for grant in self.grants.receive(now) {
+        for (grant, guidance) in self.grants.receive(now) {
             let robot = self.indices.get(&grant.robot).map(|&index| &mut self.robots[index]);
             if let Some(follower) = robot.and_then(|robot| robot.follower.as_mut()) {
-                follower.receive(&grant, now);
+                follower.receive_guided(&grant, guidance.as_ref(), now);
             }
         }
         self.steps += 1;
         let end = self.now();
         for robot in &mut self.robots {
             match &mut robot.follower {
-                Some(follower) => robot.body.step(follower.drive(now), self.step),
+                Some(follower) => robot.body.step_omni(follower.drive_omni(now), self.step),
                 None => robot.body.coast(self.step),
             }
             robot.recording.add(robot.body.pose(), now, end);
@@ -169,9 +169,9 @@ impl Simulation {
         if let Some((_, outcome)) = self.job.take_if(|(due, _)| *due <= now) {
             coordinator.commit(outcome, now);
         }
-        for grant in coordinator.update(now) {
+        for grant in coordinator.update_guided(now) {
             let robot =
-                self.indices.get(&grant.robot).and_then(|&index| self.robots.get_mut(index));
+                self.indices.get(&grant.0.robot).and_then(|&index| self.robots.get_mut(index));
             for grant in repeat_n(grant, robot.map_or(1, SimulatedRobot::copies)) {
                 self.grants.send(grant, &self.network, now);
             }

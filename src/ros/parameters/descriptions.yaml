@@ -92,7 +92,7 @@ sim:
   stamped_cmd_vel: Read TwistStamped instead of Twist.
   max_speed: The top speed of the drives, in m/s.
   max_turn_rate: The top turn rate of the drives, in rad/s.
-  max_acceleration: How hard the drives speed up and brake, in m/s².
+  max_acceleration: How hard the drives speed up and brake, in m/s², unless the fleet file says.
   max_turn_acceleration: The same for turning, in rad/s².
   position_noise: The standard deviation of the white noise on x and on y, in metres.
   yaw_noise: The standard deviation of the white noise on the yaw, in radians.

@@ -1,8 +1,9 @@
 //! The topics that come and go with each robot.
 
 use super::inputs::{Input, Sender};
+use crate::execution::Guidance;
 use crate::formats::ros_name;
-use crate::ros::protocol::GRANT_TOPIC;
+use crate::ros::protocol::{GRANT_TOPIC, GUIDED_GRANT_TOPIC, guided_grant_message};
 use crate::ros::{Endpoints, Node, Publisher, Result, msg, qos};
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav_msgs::msg::Path;
@@ -20,7 +21,7 @@ const NAV2_GOAL_TOPIC: &str = "goal_pose";
 struct Publishers {
     timed_path: Publisher<Path>,
     /// Opened when its follower reports.
-    grant: Option<Publisher<msg::Grant>>,
+    grant: Option<(Publisher<msg::Grant>, Publisher<msg::GuidedGrant>)>,
     /// Never published on: it counts the listeners of Nav2's goal topic, once a goal has come there.
     probe: Option<Publisher<PoseStamped>>,
     /// Whether a goal has come there since the last warning of other listeners.
@@ -52,9 +53,13 @@ impl RobotTopics {
         }
     }
 
-    pub fn publish_grant(&self, grant: &msg::Grant) {
-        if let Some(publisher) = self.publishers.get(&grant.robot).and_then(|p| p.grant.as_ref()) {
-            publisher.publish(grant);
+    pub fn publish_grant(&self, grant: &msg::Grant, guidance: Option<&Guidance>) {
+        let topics = self.publishers.get(&grant.robot).and_then(|open| open.grant.as_ref());
+        if let Some((plain, guided)) = topics {
+            if let Some(guidance) = guidance {
+                guided.publish(&guided_grant_message(grant.clone(), guidance));
+            }
+            plain.publish(grant);
         }
     }
 
@@ -93,8 +98,11 @@ impl RobotTopics {
                 self.open_one(&mut node.lock(), robot).map_err(|error| error.to_string())?;
             }
         }
-        let grant = node.lock().publisher(&topic(robot, GRANT_TOPIC), qos::NEWEST);
-        let grant = grant.map_err(|error| error.to_string())?;
+        let mut endpoints = node.lock();
+        let guided = endpoints.publisher(&topic(robot, GUIDED_GRANT_TOPIC), qos::NEWEST);
+        let plain = endpoints.publisher(&topic(robot, GRANT_TOPIC), qos::NEWEST);
+        let grant =
+            plain.and_then(|plain| Ok((plain, guided?))).map_err(|error| error.to_string())?;
         self.publishers.entry(robot.to_owned()).and_modify(|open| open.grant = Some(grant));
         Ok(())
     }
@@ -164,7 +172,10 @@ impl RobotTopics {
         {
             let endpoints = endpoints.get_or_insert_with(|| node.lock());
             endpoints.close(timed_path);
-            grant.into_iter().for_each(|grant| endpoints.close(grant));
+            if let Some((plain, guided)) = grant {
+                endpoints.close(plain);
+                endpoints.close(guided);
+            }
             probe.into_iter().for_each(|probe| endpoints.close(probe));
         }
     }

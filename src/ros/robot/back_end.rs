@@ -5,7 +5,7 @@ use super::cmd_vel::CmdVel;
 #[cfg(feature = "nav2")]
 use super::nav2::Nav2;
 use super::settings::{BackEndKind, Settings};
-use crate::execution::{Follower, Velocity};
+use crate::execution::{Follower, OmniVelocity};
 use crate::ros::{Endpoints, Node, Result};
 
 pub(super) enum BackEnd {
@@ -30,7 +30,7 @@ impl BackEnd {
     /// Moves the robot as `follower` allows, for one control period.
     pub fn drive(&mut self, follower: &mut Follower, now: Moment) {
         match self {
-            Self::CmdVel(base) => base.send(follower.drive(now.control), now.ros),
+            Self::CmdVel(base) => base.send(follower.drive_omni(now.control), now.ros),
             #[cfg(feature = "nav2")]
             Self::Nav2(nav2) => nav2.drive(follower, now),
         }
@@ -39,7 +39,7 @@ impl BackEnd {
     /// Stops the robot at once, for when there is no clock to brake by.
     pub fn halt(&mut self, now: Moment) {
         match self {
-            Self::CmdVel(base) => base.send(Velocity::default(), now.ros),
+            Self::CmdVel(base) => base.send(OmniVelocity::default(), now.ros),
             #[cfg(feature = "nav2")]
             Self::Nav2(nav2) => nav2.halt(now),
         }

@@ -3,7 +3,7 @@
 use super::graph;
 use super::settings::Settings;
 use super::status::START_UP;
-use crate::execution::Velocity;
+use crate::execution::OmniVelocity;
 use crate::ros::convert::header;
 use crate::ros::{Endpoints, Node, Publisher, Result, qos};
 use r2r::geometry_msgs::msg::{Twist, TwistStamped, Vector3};
@@ -52,7 +52,7 @@ impl CmdVel {
     }
 
     /// Sends `velocity`, unless it is a stop that has been heard often enough.
-    pub fn send(&mut self, velocity: Velocity, now: Duration) {
+    pub fn send(&mut self, velocity: OmniVelocity, now: Duration) {
         if !velocity.is_zero() {
             self.stops_heard = 0;
         } else if self.stops_heard == STOP_REPEATS {
@@ -72,7 +72,7 @@ impl CmdVel {
     /// Stops the robot before the process ends. The repeats give DDS time to deliver.
     pub async fn stop(mut self, now: Duration) {
         for _ in 0..5 {
-            self.send(Velocity::default(), now);
+            self.send(OmniVelocity::default(), now);
             tokio::time::sleep(Duration::from_millis(20)).await;
         }
     }
@@ -120,9 +120,9 @@ impl CmdVel {
 }
 
 /// A velocity as a message.
-pub(super) fn twist(velocity: Velocity) -> Twist {
+pub(super) fn twist(velocity: OmniVelocity) -> Twist {
     Twist {
-        linear: Vector3 { x: velocity.linear, ..Vector3::default() },
+        linear: Vector3 { x: velocity.linear.x, y: velocity.linear.y, z: 0.0 },
         angular: Vector3 { z: velocity.angular, ..Vector3::default() },
     }
 }

@@ -5,10 +5,12 @@ use super::clock::{ControlClock, Moment, Tick};
 use super::pose_source::{NoPose, PoseInput, PoseSource};
 use super::settings::Settings;
 use super::status::{Reason, StatusLog};
-use crate::execution::Follower;
+use crate::execution::{Follower, Guidance};
 use crate::formats::ros_name;
 use crate::ros::convert::{header, same_frame};
-use crate::ros::protocol::{GRANT_TOPIC, REPORTS_TOPIC, grant_of, report_message};
+use crate::ros::protocol::{
+    GRANT_TOPIC, GUIDED_GRANT_TOPIC, REPORTS_TOPIC, grant_of, guidance_of, report_message,
+};
 use crate::ros::{Error, Node, Parameters, Publisher, Result, msg, qos};
 use tokio::sync::mpsc::unbounded_channel;
 
@@ -44,7 +46,12 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
     let (mut driver, mut clock) = {
         let mut node = node.lock();
         let grant_topic = format!("{planner}/{}/{GRANT_TOPIC}", ros_name(robot));
-        node.subscribe(&grant_topic, qos::BEST_EFFORT, &grant_sender, |grant: msg::Grant| grant)?;
+        node.subscribe(&grant_topic, qos::BEST_EFFORT, &grant_sender, |grant| (grant, None))?;
+        let guided_topic = format!("{planner}/{}/{GUIDED_GRANT_TOPIC}", ros_name(robot));
+        node.subscribe(&guided_topic, qos::BEST_EFFORT, &grant_sender, |message| {
+            let (grant, guidance) = guidance_of(message);
+            (grant, Some(guidance))
+        })?;
         let reports = node.publisher(&format!("{planner}/{REPORTS_TOPIC}"), qos::NEWEST)?;
         let back_end = BackEnd::open(&mut node, &settings)?;
         let driver = Driver {
@@ -87,12 +94,13 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
 }
 
 impl Driver {
-    fn receive(&mut self, grant: msg::Grant, now: f64) {
+    fn receive(&mut self, (grant, guidance): (msg::Grant, Option<Guidance>), now: f64) {
         let frame = &grant.header.frame_id;
         let is_ours = frame.is_empty() || same_frame(frame, self.poses.map_frame());
         self.foreign_frame = (!is_ours).then(|| frame.clone());
         if is_ours {
-            self.follower.receive(&grant_of(grant), now);
+            self.follower.receive_guided(&grant_of(grant), guidance.as_ref(), now);
+            self.status.note_shortfalls(self.follower.shortfalls());
         }
     }
 

@@ -4,7 +4,8 @@ use super::read_limits;
 use super::sim_robot::{Input, SimRobot};
 use crate::execution::{Body, Delays, Imperfections, Limits, Pose};
 use crate::formats::gazebo::{Member, roster};
-use crate::formats::read_fleet;
+use crate::formats::read_fleet_with;
+use crate::model::Profiles;
 use crate::ros::convert::stamp;
 use crate::ros::{Error, Node, Parameters, Result, qos};
 use r2r::rosgraph_msgs::msg::Clock;
@@ -27,7 +28,8 @@ const DRIVE: Limits = Limits {
 
 /// Runs the node until it is asked to end.
 pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
-    let members = read_members(&mut parameters)?;
+    let mut profiles = Profiles::default();
+    let members = read_members(&mut parameters, &mut profiles)?;
     let limits = read_limits(&mut parameters, DRIVE)?;
     let real_time_factor = parameters.positive("real_time_factor", 1.0)?;
     let is_stamped = parameters.flag("stamped_cmd_vel", false)?;
@@ -40,12 +42,20 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
     let mut robots = Vec::new();
     let clock = {
         let mut node = node.lock();
-        for (index, Member { namespace, position, yaw, .. }) in members.iter().enumerate() {
+        for (index, Member { robot, namespace, position, yaw }) in members.iter().enumerate() {
             let delays = match delay_seed {
                 0 => Delays::none(),
                 seed => Delays::seeded(seed, index, delay_until),
             };
-            let body = Body::new(Pose { position: *position, yaw: *yaw }, limits, delays);
+            let profile = profiles.of(&robot.name);
+            let limits = Limits {
+                max_acceleration: profile.max_acceleration.unwrap_or(limits.max_acceleration),
+                max_turn_acceleration: (profile.max_turn_acceleration)
+                    .unwrap_or(limits.max_turn_acceleration),
+                ..limits
+            };
+            let start = Pose { position: *position, yaw: *yaw };
+            let body = Body::new(start, limits, delays).with_profile(&profile);
             let mut robot =
                 SimRobot::open(&mut node, (index, namespace), body, is_stamped, &sender)?;
             robot.set_imperfections(&imperfections, index).map_err(Error::input)?;
@@ -84,12 +94,12 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
     }
 }
 
-fn read_members(parameters: &mut Parameters) -> Result<Vec<Member>> {
+fn read_members(parameters: &mut Parameters, profiles: &mut Profiles) -> Result<Vec<Member>> {
     let path = parameters.text("fleet", "")?;
     if path.is_empty() {
         return Err(parameters.refuse("fleet", "the path of a fleet file"));
     }
-    let request = read_fleet(Path::new(&path)).and_then(|fleet| fleet.request());
+    let request = read_fleet_with(Path::new(&path), profiles).and_then(|fleet| fleet.request());
     roster(&request.map_err(Error::input)?).map_err(Error::input)
 }
 

@@ -1,7 +1,7 @@
 //! One robot of `sim_node`: its body, its localizer and its topics.
 
 use super::cmd_vel::twist;
-use crate::execution::{Body, Imperfections, Localizer, Pose, Velocity};
+use crate::execution::{Body, Imperfections, Localizer, OmniVelocity, Pose};
 use crate::geometry::Vector;
 use crate::model::InvalidInput;
 use crate::ros::convert::{header, pose, time_after};
@@ -36,7 +36,7 @@ pub(super) struct SimRobot {
     /// The origin of its wheel odometry.
     start: Pose,
     /// The command that has come since the last step.
-    command: Option<Velocity>,
+    command: Option<OmniVelocity>,
     command_age: Duration,
     is_waited_for: bool,
     truth: Publisher<Odometry>,
@@ -94,8 +94,11 @@ impl SimRobot {
 
     pub fn take(&mut self, input: Input) {
         match input {
-            Input::Command(Twist { linear, angular }) if (linear.x + angular.z).is_finite() => {
-                let command = Velocity { linear: linear.x, angular: angular.z };
+            Input::Command(Twist { linear, angular })
+                if (linear.x + linear.y + angular.z).is_finite() =>
+            {
+                let command =
+                    OmniVelocity { linear: Vector::new(linear.x, linear.y), angular: angular.z };
                 (self.command, self.command_age) = (Some(command), Duration::ZERO);
                 self.is_waited_for = !command.is_zero();
             }
@@ -121,7 +124,7 @@ impl SimRobot {
     pub fn step(&mut self, dt: Duration, now: Duration) {
         self.is_waited_for &= !self.is_overdue();
         match self.command.take() {
-            Some(command) => self.body.step(command, dt.as_secs_f64()),
+            Some(command) => self.body.step_omni(command, dt.as_secs_f64()),
             None => self.body.coast(dt.as_secs_f64()),
         }
         self.command_age += dt;
@@ -176,7 +179,7 @@ impl SimRobot {
             ..Odometry::default()
         };
         message.pose.pose = pose(at.position, at.yaw);
-        message.twist.twist = twist(self.body.velocity());
+        message.twist.twist = twist(self.body.omni_velocity());
         message
     }
 }

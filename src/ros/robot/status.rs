@@ -1,7 +1,7 @@
 //! Logs each change of what the robot does, with the reason for each stop.
 
 use super::pose_source::NoPose;
-use crate::execution::Halt;
+use crate::execution::{Halt, Shortfall};
 use std::time::Duration;
 use tokio::time::Instant;
 
@@ -56,11 +56,21 @@ pub(super) struct StatusLog {
     /// Whether nothing but the end of its grant would stop the robot.
     is_ready: bool,
     logged: Option<(Reason, Level)>,
+    shortfalls: Vec<Shortfall>,
 }
 
 impl StatusLog {
     pub fn new() -> Self {
-        Self { starting_until: Some(Instant::now() + START_UP), is_ready: false, logged: None }
+        let starting_until = Some(Instant::now() + START_UP);
+        Self { starting_until, is_ready: false, logged: None, shortfalls: Vec::new() }
+    }
+
+    /// Warns of each of `shortfalls` that is new.
+    pub fn note_shortfalls(&mut self, shortfalls: &[Shortfall]) {
+        for shortfall in shortfalls.iter().filter(|it| !self.shortfalls.contains(it)) {
+            tracing::warn!("slower than planned: {shortfall}");
+        }
+        shortfalls.clone_into(&mut self.shortfalls);
     }
 
     /// With no `reason` the robot drives. One that outlasts the start-up is logged again, as a

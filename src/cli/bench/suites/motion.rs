@@ -5,11 +5,13 @@ use crate::cli::bench::cases::{self, Case, Kind};
 use crate::cli::bench::report::{Table, excess, fixed};
 use crate::cli::bench::runs::{mean, quantile, ratio};
 use crate::cli::bench::session::Bench;
-use crate::execution::{Conditions, rehearse};
+use crate::execution::{Conditions, simulate_on};
 use crate::fleet::Planner;
 use crate::formats::{read_map, read_scenario};
 use crate::map::{BlockingRule, OccupancyMap};
-use crate::model::{Interrupt, Options, Plan, Policy, Profile, Profiles, Request, Robot, Task};
+use crate::model::{
+    Interrupt, Options, Plan, Policy, Profile, Profiles, Request, Robot, Site, Task,
+};
 use crate::verify::least_clearance;
 use std::sync::Arc;
 
@@ -103,7 +105,8 @@ fn fleet(bench: &mut Bench, map: &Arc<OccupancyMap>, case: &Case) -> Result<Flee
     let mut drive = |profile| drive(bench, &Planner::new(map.clone()), &request, profile);
     let (with, without) = (drive(limits())?, drive(Profile::default())?);
     let by_timetable = Conditions { grants: false, ..Conditions::default() };
-    let alone = rehearse(map, &with.plan, &Profiles::new(limits()), by_timetable, None)?.trace;
+    let alone =
+        simulate_on(&Site::new(map.clone()), &with.plan, &Profiles::new(limits()), by_timetable)?;
     Ok(Fleet { touches_alone: least_clearance(map, &alone).least() < 0.0, with, without })
 }
 
@@ -168,8 +171,12 @@ fn drive(
     let mut policy = Policy::from(Options { safety_margin: MARGIN, ..Options::default() });
     policy.profiles = Profiles::new(profile);
     let plan = planner.plan_with(request, &policy, &Interrupt::default())?;
-    let trace =
-        rehearse(planner.map(), &plan, &policy.profiles, Conditions::default(), None)?.trace;
+    let trace = simulate_on(
+        &Site::new(planner.map().clone()),
+        &plan,
+        &policy.profiles,
+        Conditions::default(),
+    )?;
     let touches = least_clearance(planner.map(), &trace).least() < 0.0;
     bench.unsafe_plans += usize::from(touches || !trace.solved());
     Ok(Drive { plan, trace })

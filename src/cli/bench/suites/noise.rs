@@ -3,10 +3,10 @@
 use super::super::Result;
 use super::super::report::{Table, excess, fixed};
 use super::super::session::Bench;
-use crate::execution::{Conditions, Imperfections, Trial, rehearse};
+use crate::execution::{Bases, Conditions, Imperfections, Trial, rehearse};
 use crate::fleet::Planner;
 use crate::geometry::distance_to_segment;
-use crate::model::{Interrupt, Options, Plan, RobotPlan};
+use crate::model::{Interrupt, Options, Plan, RobotPlan, Site};
 use crate::verify::verify;
 use indicatif::ProgressIterator;
 
@@ -101,11 +101,11 @@ fn drive(seed: u64, cases: &[(&str, Imperfections)]) -> Result<Vec<Driven>> {
     let plan = Planner::new(map.clone()).plan(&request, &options, &Interrupt::default())?;
     let under = |case| {
         rehearse(
-            &map,
+            &Site::new(map.clone()),
             &plan,
             &Default::default(),
             Conditions::default(),
-            Some(Imperfections { seed, ..case }),
+            Bases { imperfections: Some(Imperfections { seed, ..case }), ..Bases::default() },
         )
     };
     let arrivals = |trace: &Plan| -> Vec<f64> {

@@ -134,10 +134,13 @@ impl Job {
             if stays && !is_news {
                 continue;
             }
+            if let Some(braked) = self.braked(robot) {
+                *self.routes.edit(robot) = braked;
+            }
             let route = self.routes.edit(robot);
             route.cut_at_grant();
             route.append(
-                &entry.robot,
+                (&entry.robot, &self.policy.profiles.of(&entry.robot.name)),
                 &entry.trajectory,
                 self.handover,
                 !self.obstacles.is_empty(),

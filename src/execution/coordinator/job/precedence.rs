@@ -57,7 +57,8 @@ impl Job {
         let speed = self.entries.iter().map(|entry| entry.robot.max_speed).fold(0.0, f64::max);
         let margins = 2.0 * options.safety_margin + speed * options.time_margin;
         plan.obstacles.iter_mut().for_each(|it| it.radius = (it.radius + margins).min(1e3));
-        let violations = verify_with(self.planner.map(), &plan, &self.policy.profiles).err();
+        let violations =
+            verify_with(self.planner.map(), &plan, &self.policy.profiles.for_traces()).err();
         let name = |violation: &Violation| match violation {
             Violation::Obstacle { obstacle, .. } => Some(obstacle.clone()),
             _ => None,

@@ -2,8 +2,9 @@
 
 use super::{Entry, Job};
 use crate::execution::claim::Patch;
+use crate::execution::routes::Route;
 use crate::execution::trajectory_through;
-use crate::model::{MovingObstacle, Place, Request, Task, Trajectory, Waypoint};
+use crate::model::{BRAKING_SHARE, MovingObstacle, Place, Request, Task, Trajectory, Waypoint};
 
 /// The most discs that stand for the stretch of a stalled robot.
 const MOST_DISCS: f64 = 12.0;
@@ -50,9 +51,26 @@ impl Job {
     /// A robot with no goal is asked to end where it would have.
     fn task(&self, robot: usize) -> Task {
         let (entry, route) = (&self.entries[robot], &self.routes[robot]);
-        let start = Place { position: route.point_at(route.granted), yaw: entry.yaw };
         let goal = entry.goal.unwrap_or(Place { position: route.end.position, yaw: entry.yaw });
-        Task::new(entry.robot.clone(), start, goal)
+        Task::new(entry.robot.clone(), self.start(robot), goal)
+    }
+
+    /// Where a new route of the robot would begin.
+    pub(super) fn start(&self, robot: usize) -> Place {
+        let route = &self.routes[robot];
+        match self.braked(robot) {
+            Some(Route { end, .. }) => Place { position: end.position, yaw: Some(end.yaw) },
+            None => Place { position: route.point_at(route.granted), yaw: self.entries[robot].yaw },
+        }
+    }
+
+    /// The route of a robot that goes by its timetable and must brake to be at rest at the handover.
+    pub(super) fn braked(&self, robot: usize) -> Option<Route> {
+        let profile = self.policy.profiles.of(&self.entries[robot].robot.name);
+        let limit = profile.max_acceleration.filter(|_| !self.driving)?;
+        let mut route = self.routes[robot].clone();
+        route.brake_for(self.handover, BRAKING_SHARE * limit);
+        (route.granted < self.routes[robot].granted).then_some(route)
     }
 
     fn add_as_obstacle(&self, robot: usize, obstacles: &mut Vec<MovingObstacle>) {

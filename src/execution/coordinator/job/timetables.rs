@@ -2,7 +2,7 @@
 
 use super::{Attempt, Job};
 use crate::execution::trajectory_through;
-use crate::geometry::{heading, turn_between};
+use crate::geometry::turn_between;
 use crate::model::{Plan, Robot, RobotPlan, Status, Waypoint};
 use crate::verify::{Violation, verify_with};
 use std::collections::HashSet;
@@ -46,7 +46,7 @@ impl Job {
         let mut others = HashSet::new();
         for (robot, route) in self.routes.all().iter().enumerate() {
             if route.progress < route.length && !replanned.contains(&robot) {
-                // Routes keep the time for their turns, but not the headings.
+                // A retimed route may leave less time for a turn than it takes.
                 let limits = &self.entries[robot].robot;
                 let mut waypoints = self.run_up(robot, limits);
                 waypoints.extend(route.timetable(self.handover));
@@ -90,7 +90,7 @@ impl Job {
     fn run_up(&self, robot: usize, limits: &Robot) -> Vec<Waypoint> {
         let mut waypoints: Vec<Waypoint> = Vec::new();
         for leg in self.routes[robot].stretch() {
-            let yaw = heading(leg.direction);
+            let [yaw, end_yaw] = leg.yaws;
             let after_turn = |last: &Waypoint| {
                 let turn = turn_between(last.yaw, yaw).abs();
                 last.t + limits.max_turn_rate.map_or(0.0, |rate| turn / rate)
@@ -103,7 +103,11 @@ impl Job {
                 false => (leg.depart - self.handover, leg.speed),
             };
             waypoints.push(Waypoint { t: depart, position: leg.from, yaw });
-            waypoints.push(Waypoint { t: depart + leg.length / speed, position: leg.to(), yaw });
+            waypoints.push(Waypoint {
+                t: depart + leg.length / speed,
+                position: leg.to(),
+                yaw: end_yaw,
+            });
         }
         let overrun = waypoints.last().map_or(0.0, |last| last.t.max(0.0));
         waypoints.iter_mut().for_each(|waypoint| waypoint.t -= overrun);

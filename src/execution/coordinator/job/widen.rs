@@ -129,8 +129,8 @@ impl Job {
             let plan = self.plan(&self.request(&robots, |_| true), share, spent)?;
             let attempt = Attempt { robots, plan };
             let routes = self.routes.all();
-            let stops: Vec<_> = (attempt.unplanned().map(|(robot, _)| &routes[robot]))
-                .map(|route| (route.point_at(route.granted), route.reach))
+            let stops: Vec<_> = (attempt.unplanned())
+                .map(|(robot, _)| (self.start(robot).position, routes[robot].reach))
                 .collect();
             robots = self.with(&attempt.robots, |other| {
                 let passes = |&(place, reach)| {

@@ -1,12 +1,12 @@
-//! An extended Kalman filter for the pose of a differential drive.
+//! An extended Kalman filter for the pose of a robot.
 //!
 //! Besides x, y and yaw it estimates two errors of the drive: the share of the commanded motion
 //! that is achieved, and the turn that comes unasked with each metre.
 
 use super::noise::Noise;
-use crate::execution::{Pose, Velocity};
-use crate::geometry::{Point, turn_between};
-use nalgebra::{Matrix5, Vector5};
+use crate::execution::{OmniVelocity, Pose};
+use crate::geometry::{Point, Vector, turn_between};
+use nalgebra::{Matrix5, Rotation2, Vector5};
 
 const YAW: usize = 2;
 const GAIN: usize = 3;
@@ -19,8 +19,8 @@ const LEAST_VARIANCE: f64 = 1e-12;
 /// What moves the robot from one pose to the next.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Input {
-    /// Our own commands, as metres and radians.
-    Commanded { travel: f64, turn: f64 },
+    /// Our own commands, as metres forwards and to the left, and radians.
+    Commanded { travel: Vector, turn: f64 },
     /// Unknown commands. The two errors of the drive then stand for its speed and its turn rate.
     Unknown,
 }
@@ -55,22 +55,25 @@ impl Filter {
     pub fn predict(&mut self, input: Input, dt: f64) {
         let (travel, turn) = match input {
             Input::Commanded { travel, turn } => (travel, turn),
-            Input::Unknown => (dt, 0.0),
+            Input::Unknown => (Vector::new(dt, 0.0), 0.0),
         };
         let (gain, before) = (self.state[GAIN], self.pose());
-        let motion =
-            Velocity { linear: gain * travel, angular: gain * turn + self.state[VEER] * travel };
+        let motion = OmniVelocity {
+            linear: gain * travel,
+            angular: gain * turn + self.state[VEER] * travel.x,
+        };
         let after = before.moved(motion, 1.0);
-        let (step, ahead) = (after.position - before.position, before.ahead());
+        let (step, driven) =
+            (after.position - before.position, Rotation2::new(before.yaw) * travel);
         (self.state.x, self.state.y, self.state[YAW]) =
             (after.position.x, after.position.y, after.yaw);
 
         let mut jacobian = Matrix5::identity();
         (jacobian[(0, YAW)], jacobian[(1, YAW)]) = (-step.y, step.x);
-        (jacobian[(0, GAIN)], jacobian[(1, GAIN)]) = (ahead.x * travel, ahead.y * travel);
-        (jacobian[(YAW, GAIN)], jacobian[(YAW, VEER)]) = (turn, travel);
+        (jacobian[(0, GAIN)], jacobian[(1, GAIN)]) = (driven.x, driven.y);
+        (jacobian[(YAW, GAIN)], jacobian[(YAW, VEER)]) = (turn, travel.x);
         self.covariance = jacobian * self.covariance * jacobian.transpose()
-            + process_noise(input, motion.linear.abs(), dt);
+            + process_noise(input, motion.speed(), dt);
     }
 
     /// Takes in a measured pose.
@@ -105,8 +108,8 @@ fn process_noise(input: Input, distance: f64, dt: f64) -> Matrix5<f64> {
     let position = 5e-5 * dt + 1e-3 * distance;
     let (yaw, gain, veer) = match input {
         Input::Commanded { travel, turn } => {
-            let motion = travel.abs() + turn.abs();
-            (5e-5 * dt + 1e-3 * motion, 0.05 * motion, 0.05 * travel.abs())
+            let motion = travel.norm() + turn.abs();
+            (5e-5 * dt + 1e-3 * motion, 0.05 * motion, 0.05 * travel.norm())
         }
         Input::Unknown => (5e-5 * dt, 0.1 * dt, 0.5 * dt),
     };

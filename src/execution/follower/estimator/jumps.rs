@@ -38,9 +38,10 @@ impl Estimator {
         bounds: Bounds,
     ) -> bool {
         let last = track.newest.filtered;
-        let step = last.step_to(measured);
+        let expected = self.odometer.at(stamp - self.lag_meter.lag());
+        let step = last.step_to(measured, track.newest.expected.course_to(&expected));
         let mut unexplained = if self.is_commanded {
-            let reckoned = track.response.reckoned(&self.odometer.at(stamp - self.lag_meter.lag()));
+            let reckoned = track.response.reckoned(&expected);
             let driven = (step.forward - step.forward.clamp(0.0, reach)).hypot(step.sideways);
             let thawed = distance_to_segment(measured.position, last.position, reckoned.position)
                 - RECKONING_ERROR * (reckoned.position - last.position).norm();

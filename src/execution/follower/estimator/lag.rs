@@ -20,8 +20,8 @@ const MEMORY: f64 = 30.0;
 /// Another lag is taken if it lowers the cost by this share, and by this much besides.
 const BETTER: (f64, f64) = (0.05, 5e-5);
 
-/// Recent motion: metres forwards, and radians.
-type Motion = [f64; 2];
+/// Recent motion: metres forwards, metres to the left, and radians.
+type Motion = [f64; 3];
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Candidate {
@@ -43,23 +43,27 @@ impl LagMeter {
         self.best as f64 * SPACING
     }
 
-    /// Takes in the `step` that the pose has made from the stamp `from` to the stamp `to`.
+    /// Takes in the `step` that the pose has made, seen along its heading, between two stamps.
     pub fn add(&mut self, step: Step, from: f64, to: f64, odometer: &Odometer, noise: Noise) {
         if odometer.is_idle_since(from - LONGEST_LAG) || to - from > LONGEST_LAG {
             return self.interrupt();
         }
         let (dt, fade) = (to - from, ((from - to) / FADING).exp());
-        let sum = |old: Motion, new: Motion| [0, 1].map(|axis| fade * old[axis] + new[axis]);
-        self.seen = sum(self.seen, [step.forward, step.turn]);
+        let sum = |old: Motion, new: Motion| [0, 1, 2].map(|axis| fade * old[axis] + new[axis]);
+        self.seen = sum(self.seen, [step.forward, step.sideways, step.turn]);
+        let is_omni = odometer.at(to).shift.y != 0.0;
         for (index, Candidate { commanded, cost }) in self.candidates.iter_mut().enumerate() {
             let [before, after] = [from, to].map(|time| odometer.at(time - index as f64 * SPACING));
-            *commanded = sum(*commanded, [after.travel - before.travel, after.turn - before.turn]);
+            let shift = after.shift - before.shift;
+            *commanded = sum(*commanded, [shift.x, shift.y, after.turn - before.turn]);
             let excess = |axis: usize, deviation: f64| {
                 let (seen, commanded) = (self.seen[axis], commanded[axis]);
                 let beyond = (seen - seen.clamp(commanded.min(0.0), commanded.max(0.0))).abs();
                 (beyond - deviation).max(0.0).powi(2)
             };
-            *cost += (excess(0, noise.position) + excess(1, noise.yaw) - *cost / MEMORY) * dt;
+            let sideways = if is_omni { excess(1, noise.position) } else { 0.0 };
+            *cost +=
+                (excess(0, noise.position) + sideways + excess(2, noise.yaw) - *cost / MEMORY) * dt;
         }
         let cost = |index: usize| self.candidates[index].cost;
         let best = (0..CANDIDATES).min_by(|&a, &b| cost(a).total_cmp(&cost(b)));
@@ -69,7 +73,7 @@ impl LagMeter {
 
     /// Leaves out a step that says nothing about the lag.
     pub fn interrupt(&mut self) {
-        self.candidates.iter_mut().for_each(|candidate| candidate.commanded = [0.0; 2]);
-        self.seen = [0.0; 2];
+        self.candidates.iter_mut().for_each(|candidate| candidate.commanded = [0.0; 3]);
+        self.seen = [0.0; 3];
     }
 }

@@ -11,9 +11,8 @@ mod retries;
 
 pub(super) use noise::Noise;
 
-use super::Velocity;
-use crate::execution::{PROOF_TIME, Pose};
-use crate::geometry::Point;
+use crate::execution::{OmniVelocity, PROOF_TIME, Pose, Velocity};
+use crate::geometry::{Point, Vector};
 use filter::{Filter, Input};
 use lag::{LONGEST_LAG, LagMeter};
 use noise::NoiseMeter;
@@ -35,7 +34,7 @@ const SETTLING: u32 = 3;
 /// The filtered position may be wrong by this share of the standard deviation of one pose.
 const BLUR: f64 = 0.75;
 /// Corrections may move the pose on by this many metres in each second.
-const CREEP: f64 = 0.05;
+const CORRECTION_RATE: f64 = 0.05;
 
 /// What is known once a pose has come.
 #[derive(Clone, Debug)]
@@ -115,13 +114,13 @@ impl Estimator {
     }
 
     /// Notes the command that holds from `now` on.
-    pub fn command(&mut self, velocity: Velocity, now: f64) {
+    pub fn command(&mut self, velocity: OmniVelocity, now: f64) {
         self.note(velocity, now, true);
     }
 
     /// Notes the speed that an outside controller is likely to command from `now` on.
     pub fn expect(&mut self, speed: f64, now: f64) {
-        self.note(Velocity { linear: speed, angular: 0.0 }, now, false);
+        self.note(Velocity { linear: speed, angular: 0.0 }.into(), now, false);
     }
 
     /// Notes that the robot is being driven.
@@ -196,9 +195,9 @@ impl Estimator {
             && !self.has_jumped()
     }
 
-    fn note(&mut self, velocity: Velocity, now: f64, is_commanded: bool) {
+    fn note(&mut self, velocity: OmniVelocity, now: f64, is_commanded: bool) {
         if std::mem::replace(&mut self.is_commanded, is_commanded) != is_commanded {
-            let (noise, input) = (self.noise_meter.most_noise(), self.input(0.0, 0.0));
+            let (noise, input) = (self.noise_meter.most_noise(), self.input(Vector::zeros(), 0.0));
             if let Some(track) = &mut self.track {
                 track.filter = Filter::new(track.newest.filtered, noise, input);
             }
@@ -213,7 +212,7 @@ impl Estimator {
         Tolerances { noise: self.noise(), error: bounds.error }
     }
 
-    fn input(&self, travel: f64, turn: f64) -> Input {
+    fn input(&self, travel: Vector, turn: f64) -> Input {
         if self.is_commanded { Input::Commanded { travel, turn } } else { Input::Unknown }
     }
 
@@ -231,14 +230,16 @@ impl Estimator {
     /// A track that owes nothing to earlier poses.
     fn start_at(&self, measured: Pose, stamp: f64) -> Track {
         let newest = self.sample(measured, measured, stamp);
-        let filter = Filter::new(measured, self.noise_meter.most_noise(), self.input(0.0, 0.0));
+        let filter =
+            Filter::new(measured, self.noise_meter.most_noise(), self.input(Vector::zeros(), 0.0));
         Track { newest, filter, response: Response::new(newest), surplus: 0.0, corrections: 0 }
     }
 
     /// `track`, brought up to the pose `measured`.
     fn follow(&mut self, mut track: Track, measured: Pose, stamp: f64, bounds: Bounds) -> Track {
         let (before, dt) = (track.newest, (stamp - track.newest.stamp).max(0.0));
-        let step = before.measured.step_to(measured);
+        let course = before.expected.course_to(&self.odometer.at(stamp - self.lag_meter.lag()));
+        let step = before.measured.step_to(measured, course);
         if dt <= bounds.pose_timeout {
             self.unproved -= dt;
         }
@@ -257,6 +258,7 @@ impl Estimator {
         self.noise_meter.add(step);
         let is_stuck = track.response.is_stuck();
         if self.is_commanded && !is_stuck {
+            let step = before.measured.step_to(measured, Vector::x());
             self.lag_meter.add(step, before.stamp, stamp, &self.odometer, self.noise());
         } else {
             self.lag_meter.interrupt();
@@ -264,7 +266,7 @@ impl Estimator {
         let [from, to] =
             [stamp - dt, stamp].map(|time| self.odometer.at(time - self.lag_meter.lag()));
         let (travel, turn) =
-            (to.travel - from.travel, if is_stuck { 0.0 } else { to.turn - from.turn });
+            (to.shift - from.shift, if is_stuck { 0.0 } else { to.turn - from.turn });
         let tolerances = self.tolerances(bounds);
         track.filter.predict(self.input(travel, turn), dt);
         track.filter.correct(measured, self.noise_meter.most_noise());
@@ -273,9 +275,12 @@ impl Estimator {
         track.newest = self.sample(measured, track.filter.pose(), stamp);
 
         // A pose that catches up with the commands has not run ahead of them.
-        let advance =
-            if was_in_doubt { 0.0 } else { before.filtered.step_to(track.newest.filtered).forward };
-        track.surplus = (track.surplus + advance - reach - CREEP * dt).max(0.0);
+        let advance = if was_in_doubt {
+            0.0
+        } else {
+            before.filtered.step_to(track.newest.filtered, course).forward
+        };
+        track.surplus = (track.surplus + advance - reach - CORRECTION_RATE * dt).max(0.0);
         self.retries.watch(track.newest.filtered.position, tolerances.advance());
         if !is_stuck {
             track.response.add(track.newest, tolerances, self.is_commanded);

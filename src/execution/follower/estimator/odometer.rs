@@ -1,6 +1,6 @@
 //! Dead reckoning: where the commands would have taken a robot that obeys them exactly.
 
-use crate::execution::{Pose, Velocity};
+use crate::execution::{OmniVelocity, Pose};
 use crate::geometry::{Vector, turn_between};
 use nalgebra::Rotation2;
 use std::collections::VecDeque;
@@ -11,16 +11,37 @@ const COMMANDS: usize = 512;
 const TWITCH: (f64, f64) = (1e-3, 0.05);
 
 /// The sum of all commands up to one instant. Only the difference of two readings has a meaning.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Reading {
     pose: Pose,
-    /// Metres driven.
+    /// Metres driven, in whatever direction.
     pub travel: f64,
+    /// Metres driven forwards and to the left.
+    pub shift: Vector,
+    /// The direction in which the robot was last told to move, as it sees it.
+    course: Vector,
     /// Radians turned, counter-clockwise.
     pub turn: f64,
 }
 
+impl Default for Reading {
+    fn default() -> Self {
+        let (shift, course) = (Vector::zeros(), Vector::x());
+        Self { pose: Pose::default(), travel: 0.0, shift, course, turn: 0.0 }
+    }
+}
+
 impl Reading {
+    /// The direction of the commands from this reading to `later`, as the robot sees it.
+    pub fn course_to(&self, later: &Self) -> Vector {
+        (later.shift - self.shift).try_normalize(1e-9).unwrap_or(later.course)
+    }
+
+    /// The direction in which a robot at `pose` moves under the last command up to this reading.
+    pub fn course_from(&self, pose: Pose) -> Vector {
+        Rotation2::new(pose.yaw) * self.course
+    }
+
     /// Whether the commands from this reading to `later` are no more than a twitch.
     pub fn is_about(&self, later: &Self) -> bool {
         later.travel - self.travel < TWITCH.0 && (later.turn - self.turn).abs() < TWITCH.1
@@ -38,7 +59,7 @@ impl Reading {
 #[derive(Clone, Copy, Debug)]
 struct Command {
     given: f64,
-    velocity: Velocity,
+    velocity: OmniVelocity,
     reading: Reading,
 }
 
@@ -49,9 +70,9 @@ pub(super) struct Odometer {
 
 impl Odometer {
     /// Notes the command that holds from `now` on.
-    pub fn command(&mut self, velocity: Velocity, now: f64) {
+    pub fn command(&mut self, velocity: OmniVelocity, now: f64) {
         let last = self.commands.back();
-        if last.map_or(Velocity::default(), |last| last.velocity) == velocity {
+        if last.map_or(OmniVelocity::default(), |last| last.velocity) == velocity {
             return;
         }
         let given = last.map_or(now, |last| last.given.max(now));
@@ -68,7 +89,13 @@ impl Odometer {
         let (Command { velocity, reading, .. }, dt) = (*command, (time - command.given).max(0.0));
         Reading {
             pose: reading.pose.moved(velocity, dt),
-            travel: reading.travel + velocity.linear * dt,
+            travel: reading.travel + velocity.speed() * dt,
+            shift: reading.shift + velocity.linear * dt,
+            course: velocity
+                .linear
+                .try_normalize(0.0)
+                .filter(|_| dt > 0.0)
+                .unwrap_or(reading.course),
             turn: reading.turn + velocity.angular * dt,
         }
     }
@@ -76,7 +103,7 @@ impl Odometer {
     /// The highest speed commanded from `time` on.
     pub fn top_speed_since(&self, time: f64) -> f64 {
         let commands = self.commands.range(self.in_force(time)..);
-        commands.map(|command| command.velocity.linear.abs()).fold(0.0, f64::max)
+        commands.map(|command| command.velocity.speed()).fold(0.0, f64::max)
     }
 
     /// Whether every command from `time` on was to stand still.
@@ -92,29 +119,22 @@ impl Odometer {
 
 impl Pose {
     /// The pose after `dt` seconds at `velocity`, along the chord of the arc.
-    pub(in crate::execution) fn moved(self, velocity: Velocity, dt: f64) -> Self {
+    pub(in crate::execution) fn moved(self, velocity: OmniVelocity, dt: f64) -> Self {
         let turn = velocity.angular * dt;
-        let (sin, cos) = (self.yaw + turn / 2.0).sin_cos();
-        let step = Vector::new(cos, sin) * (velocity.linear * dt);
+        let step = Rotation2::new(self.yaw + turn / 2.0) * (velocity.linear * dt);
         Self { position: self.position + step, yaw: turn_between(0.0, self.yaw + turn) }
     }
 
-    /// The unit vector that points ahead.
-    pub(in crate::execution) fn ahead(self) -> Vector {
-        let (sin, cos) = self.yaw.sin_cos();
-        Vector::new(cos, sin)
-    }
-
-    /// The way to `later`, seen from the heading halfway between the two.
-    pub(super) fn step_to(self, later: Self) -> Step {
+    /// The way to `later`, for a robot that moves along `course` as it sees it halfway there.
+    pub(super) fn step_to(self, later: Self, course: Vector) -> Step {
         let turn = turn_between(self.yaw, later.yaw);
-        let ahead = Self { yaw: self.yaw + turn / 2.0, ..self }.ahead();
+        let ahead = Rotation2::new(self.yaw + turn / 2.0) * course;
         let step = later.position - self.position;
         Step { forward: ahead.dot(&step), sideways: ahead.perp(&step), turn }
     }
 }
 
-/// The motion from one pose to another, in metres and radians.
+/// The motion from one pose to another, in metres and radians. Forward is along its course.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Step {
     pub forward: f64,

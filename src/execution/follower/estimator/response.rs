@@ -110,12 +110,12 @@ impl Response {
     pub fn add(&mut self, sample: Sample, tolerances: Tolerances, is_commanded: bool) {
         let (metres, radians) = tolerances.motion();
         while let Some(&oldest) = self.unconfirmed.front() {
-            let step = oldest.measured.step_to(sample.measured);
             let (from, to, close) = (oldest.expected, sample.expected, tolerances.agreement());
-            // A heading that only sways does not show that the robot advances.
-            let (travel, turn) = (to.travel - from.travel, (to.turn - from.turn).abs());
+            let step = oldest.measured.step_to(sample.measured, from.course_to(&to));
+            // A heading that sways, or follows a curve, does not show that the robot advances.
+            let travel = to.travel - from.travel;
             let sways = is_commanded
-                && (travel > close.0 + metres && turn < close.1 + radians
+                && (travel > close.0 + metres
                     || travel > 0.0 && step.turn.abs() < CLOSE_HEADINGS.0);
             let advance =
                 if is_commanded { step.forward } else { step.forward.hypot(step.sideways) };
@@ -158,7 +158,7 @@ impl Response {
     pub fn is_in_doubt(&self, newest: &Sample, tolerances: Tolerances) -> bool {
         let (from, to) = (self.anchor.expected, newest.expected);
         let (reckoned, (metres, radians)) = (self.reckoned(&to), tolerances.agreement());
-        let missing = (reckoned.position - newest.filtered.position).dot(&reckoned.ahead());
+        let missing = (reckoned.position - newest.filtered.position).dot(&to.course_from(reckoned));
         let askew = turn_between(newest.filtered.yaw, reckoned.yaw);
         self.is_stuck()
             || (to.travel - from.travel).min(missing) > metres

@@ -7,7 +7,7 @@
 use crate::geometry::Point;
 
 /// Metres per second.
-const CREEP: f64 = 0.1;
+const TRIAL_SPEED: f64 = 0.1;
 /// Seconds from the first try to the second.
 const FIRST_PAUSE: f64 = 4.0;
 
@@ -41,6 +41,6 @@ impl Retries {
     }
 
     pub fn speed_limit(&self) -> f64 {
-        self.0.map_or(f64::INFINITY, |_| CREEP)
+        self.0.map_or(f64::INFINITY, |_| TRIAL_SPEED)
     }
 }

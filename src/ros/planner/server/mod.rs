@@ -174,8 +174,9 @@ impl<'a> Server<'a> {
             self.display.set_obstacles(Vec::new(), now);
         }
         self.last_update = now;
-        for grant in self.coordinator.update(now.as_secs_f64()) {
-            self.robots.publish_grant(&grant_message(&grant, self.header(now)));
+        for (grant, guidance) in self.coordinator.update_guided(now.as_secs_f64()) {
+            let grant = grant_message(&grant, self.header(now));
+            self.robots.publish_grant(&grant, guidance.as_ref());
         }
         // A stop lasts at least from one grant to the next, so none escapes the log.
         if self.coordinator.is_driving() {

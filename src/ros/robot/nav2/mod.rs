@@ -14,7 +14,7 @@ mod speed_limit;
 
 use super::clock::Moment;
 use super::settings::{Nav2Settings, Settings};
-use crate::execution::{DensePath, Follower, Pose, Velocity};
+use crate::execution::{DensePath, Follower, OmniVelocity, Pose};
 use crate::geometry::Point;
 use crate::ros::convert::{header, pose};
 use crate::ros::{Endpoints, Node, Result};
@@ -134,7 +134,7 @@ impl Nav2 {
     pub fn halt(&mut self, now: Moment) {
         self.update(None, now.control);
         if let Some(relay) = &mut self.relay {
-            relay.base.send(Velocity::default(), now.ros);
+            relay.base.send(OmniVelocity::default(), now.ros);
         }
     }
 

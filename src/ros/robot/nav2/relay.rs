@@ -78,7 +78,7 @@ impl Relay {
             _ => Proposal::Nothing,
         };
         let command = follower.govern(now.control, proposal);
-        self.base.send(command, now.ros);
+        self.base.send(command.into(), now.ros);
         let slow = STANDING * follower.speed_limit(now.control, 0.0).unwrap_or_default();
         let is_blocked = self.newest.is_some() && follower.would_advance() && command.linear < slow;
         self.note_wait(is_blocked, now.control);
