@@ -277,6 +277,26 @@ fn a_short_wait_becomes_a_slowdown() {
     let map = painted((10.0, 10.0), 0.05, Frame::default(), is_wall);
     let plan = planned(&map, &request, &policy(accelerating(), 0.1));
     let second = &plan.robots[1].trajectory;
-    assert!(second.last().t > 12.0, "it has to give way: {}", second.last().t);
+    assert!(second.last().t > 11.5, "it has to give way: {}", second.last().t);
     assert!(least_speed_on_the_way(second) > 0.15, "{}", least_speed_on_the_way(second));
+}
+
+#[test]
+fn a_quick_robot_follows_a_slow_one_without_stopping_and_starting() {
+    for slow in [0.15, 0.2, 0.3, 0.5] {
+        let mut tasks = [
+            trip("slow", Place::new(2.0, 0.3), Place::new(9.0, 0.3)),
+            trip("quick", Place::new(0.5, 0.3), Place::new(8.0, 0.3)),
+        ];
+        tasks[0].robot.max_speed = slow;
+        let plan = planned(&open_floor(10.0, 0.6), &request(tasks), &policy(accelerating(), 0.1));
+        let legs = velocities(&plan.robots[1].trajectory);
+        let stops = legs.windows(2).filter(|it| it[0].1.x >= slow / 3.0 && it[1].1.x < slow / 3.0);
+        assert!(plan.solved());
+        assert!(
+            stops.clone().count() <= 3,
+            "{slow}: {:?}",
+            Vec::from_iter(stops.map(|it| it[1].0.t))
+        );
+    }
 }

@@ -42,6 +42,9 @@ const HEADWAY_ON_CURVES: f64 = 1.2;
 pub struct Smoother {
     models: Vec<MotionModel>,
     piece_time: f64,
+    /// The metres that the slowest robot drives in that time. One that follows it must advance in
+    /// steps as short, or it would stop after each.
+    piece_length: f64,
     /// The user's time margin, in seconds.
     time_margin: f64,
 }
@@ -63,7 +66,9 @@ impl Smoother {
         let headway = models.iter().map(braking).fold(0.0, f64::max) + retime::REACTION_TIME;
         problem.time_margin += headway.clamp(HEADWAY.0 * piece_time, HEADWAY.1 * piece_time);
         problem.is_retimed = true;
-        Some(Self { models, piece_time, time_margin: problem.options.time_margin })
+        let slowest = models.iter().map(|model| model.speed).fold(f64::INFINITY, f64::min);
+        let piece_length = slowest * piece_time;
+        Some(Self { models, piece_time, piece_length, time_margin: problem.options.time_margin })
     }
 
     /// Gives the robots of `plan`, which stands for `schedule`, their real trajectories. After
@@ -129,7 +134,8 @@ impl Smoother {
         let parked = Motion::standing(goal.point, goal.arrival, f64::INFINITY);
         let motions = parts.iter().map(|part| part.motion).chain([parked]);
         table.add(robot, agent.disc, &Vec::from_iter(motions));
-        Track::new(agent, &outline, &parts, self.piece_time, problem.zones)
+        let metres = self.piece_length.max(SHORTEST_PIECE * agent.disc.body);
+        Track::new(agent, &outline, &parts, (self.piece_time, metres), problem.zones)
     }
 
     /// For each piece of `track`, the time between the obstacles that pass before it and after it.

@@ -11,6 +11,15 @@ use std::collections::HashMap;
 /// A robot, and the index of one of its pieces.
 pub type PieceId = (usize, usize);
 
+/// Why a piece cannot be given yet.
+#[derive(Clone, Copy, Debug)]
+pub struct Hold {
+    /// The last piece that must be left first; `None` for a moving obstacle.
+    pub by: Option<PieceId>,
+    /// When it comes free. That is known once every piece before it has been begun.
+    pub until: Option<f64>,
+}
+
 /// A piece as the robots near it see it.
 #[derive(Clone, Copy)]
 struct Entry {
@@ -59,35 +68,35 @@ impl<'a> PassingOrder<'a> {
         self.free_from[robot].push(time);
     }
 
-    /// When others may follow on the piece; `None` until it has been begun.
-    pub fn free_from(&self, (robot, piece): PieceId) -> Option<f64> {
-        self.free_from[robot].get(piece).copied()
+    pub fn is_begun(&self, (robot, piece): PieceId) -> bool {
+        piece < self.free_from[robot].len()
     }
 
-    /// The last in order of the pieces that hold up the piece `id` at `now`, which never goes back.
-    pub fn blocker(&mut self, id: PieceId, now: f64) -> Option<PieceId> {
+    /// What holds up the piece `id` at `now`, which never goes back.
+    pub fn hold_on(&mut self, id: PieceId, now: f64) -> Option<Hold> {
         let (ours, tracks) = (entry(self.tracks, id), self.tracks);
-        let free_from = &self.free_from;
-        let is_past = |it: &Entry| free_from[it.id.0].get(it.id.1).is_some_and(|&time| time <= now);
+        let free_from = |it: &Entry| self.free_from[it.id.0].get(it.id.1).copied();
+        let is_past = |it: &Entry| free_from(it).is_some_and(|time| time <= now);
         let (column, row) = key(ours.middle, self.cell_size);
-        let mut last: Option<Entry> = None;
+        // Pieces that have not been begun come after all others, in their passing order.
+        let mut last: Option<((bool, f64), PieceId)> = None;
         for key in (column - 1..=column + 1).flat_map(|x| (row - 1..=row + 1).map(move |y| (x, y)))
         {
             let Some(cell) = self.cells.get_mut(&key) else { continue };
             cell.past += cell.entries[cell.past..].iter().take_while(|it| is_past(it)).count();
             let earlier = cell.entries[cell.past..].iter();
             for other in earlier.take_while(|other| (other.order, other.id) < (ours.order, id)) {
+                let rank = || free_from(other).map_or((true, other.order), |time| (false, time));
                 if other.id.0 != id.0
-                    && last.is_none_or(|last| last.order < other.order)
                     && (other.middle - ours.middle).norm() < other.extent + ours.extent
-                    && !is_past(other)
+                    && last.map_or((false, now), |last| last.0) < rank()
                     && clash(tracks, id, other.id)
                 {
-                    last = Some(*other);
+                    last = Some((rank(), other.id));
                 }
             }
         }
-        last.map(|entry| entry.id)
+        last.map(|((is_open, time), by)| Hold { by: Some(by), until: (!is_open).then_some(time) })
     }
 }
 

@@ -4,11 +4,11 @@
 //! faster than lets it stop on what it has been given. These are the rules of grants, so a fleet that
 //! is driven by grants can keep the times.
 
-use super::order::{PassingOrder, PieceId};
+use super::order::{Hold, PassingOrder, PieceId};
 use super::slowdowns::{Slowdown, speed_to_stop};
 use super::track::Track;
 use crate::geometry::Interval;
-use crate::model::Trapezoid;
+use crate::model::{BRAKING_SHARE, Trapezoid};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
@@ -23,6 +23,9 @@ const LEAST_GAP: f64 = 0.05;
 const TRIES_WITH_SLOWDOWNS: usize = 2;
 /// Sums of arrivals that differ by less than this share count as equal.
 const EQUAL_COST: f64 = 1e-3;
+
+/// How often the range of speeds is halved in the search for the highest that is safe.
+const BISECTIONS: usize = 8;
 
 /// How one piece is driven.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +50,7 @@ struct Driver {
     /// How many pieces it has been given.
     given: usize,
     /// What held up the next one when it last asked.
-    blocker: Option<PieceId>,
+    hold: Option<Hold>,
     /// Every piece that has done so.
     held_up_by: Vec<PieceId>,
 }
@@ -138,36 +141,19 @@ impl Fleet<'_> {
 
     /// Lets `robot` drive its next piece, or stand until it may.
     fn step(&mut self, robot: usize, now: f64) {
-        let is_held = !self.give_pieces(robot, now);
-        let (driver, pieces) = (&self.drivers[robot], &self.tracks[robot].pieces);
+        self.give_pieces(robot, now);
+        let driver = &self.drivers[robot];
         let next = driver.runs.len();
-        if driver.given == next {
-            return match driver.blocker.map(|id| (id, self.order.free_from(id))) {
-                Some((id, None)) => self.waiting.entry(id).or_default().push(robot),
-                Some((_, Some(time))) => self.wake(robot, time),
-                None => self.wake(robot, self.windows[robot][next].start),
-            };
+        match driver.hold.filter(|_| driver.given == next) {
+            Some(Hold { until: Some(time), .. }) => return self.wake(robot, time),
+            Some(Hold { by: Some(id), .. }) => {
+                return self.waiting.entry(id).or_default().push(robot);
+            }
+            _ => {}
         }
-
-        let (piece, speed) = (&pieces[next], driver.speed);
-        let reachable = (speed * speed + 2.0 * piece.acceleration * piece.chord.length).sqrt();
-        let unhindered = piece.exit_speed.min(reachable);
-        let allowed = if is_held { self.speed_to_stop_from(robot) } else { unhindered };
-        let slowdown =
-            self.slowdowns[robot].iter().find(|it| (it.first..it.awaited).contains(&next));
-        let allowed =
-            slowdown.map_or(allowed, |it| allowed.min(it.speed(&self.tracks[robot], next, now)));
-        let least = (speed * speed - piece.braking()).max(0.0).sqrt();
-        let exit = allowed.max(if allowed > 0.0 { least } else { 0.0 }).min(unhindered);
-        let profile = if exit < unhindered && speed > 0.0 && exit > 0.0 {
-            Trapezoid::even(piece.chord.length, [speed, exit])
-        } else {
-            let top = if exit < unhindered && speed > 0.0 { speed } else { piece.speed };
-            Trapezoid::new(piece.chord.length, [speed, exit], top, piece.acceleration)
-        };
+        let (profile, exit) = self.profile(robot, now);
         let run =
             Run { arrival: driver.runs.last().map_or(0.0, Run::end), departure: now, profile };
-
         self.drivers[robot].speed = exit;
         self.drivers[robot].runs.push(run);
         self.order.begin(robot, run.end() + self.gap);
@@ -177,32 +163,92 @@ impl Fleet<'_> {
         self.arrive(robot, run.end());
     }
 
-    /// Gives `robot` as many more pieces as it could use. False if one of them is not free yet.
-    fn give_pieces(&mut self, robot: usize, now: f64) -> bool {
-        let pieces = &self.tracks[robot].pieces;
-        let wanted = pieces[self.drivers[robot].runs.len()].exit_speed;
-        while self.drivers[robot].given == self.drivers[robot].runs.len()
-            || self.drivers[robot].given < pieces.len() && self.speed_to_stop_from(robot) < wanted
-        {
+    /// How `robot` drives its next piece from `now`, and its speed at the end.
+    fn profile(&self, robot: usize, now: f64) -> (Trapezoid, f64) {
+        let (driver, track) = (&self.drivers[robot], &self.tracks[robot]);
+        let (next, speed) = (driver.runs.len(), driver.speed);
+        let (piece, length) = (&track.pieces[next], track.pieces[next].chord.length);
+        let unhindered =
+            piece.exit_speed.min((speed * speed + 2.0 * piece.acceleration * length).sqrt());
+        let least = (speed * speed - piece.braking()).max(0.0).sqrt();
+
+        let slowdown =
+            self.slowdowns[robot].iter().find(|it| (it.first..it.awaited).contains(&next));
+        let wanted = slowdown.map_or(unhindered, |it| it.speed(track, next, now).min(unhindered));
+        let allowed = match driver.hold {
+            Some(hold) => self.speed_behind(robot, hold.until.map(|time| time - now), wanted),
+            None => wanted,
+        };
+        let exit = if allowed > 0.0 { allowed.max(least).min(unhindered) } else { 0.0 };
+        let profile = if 0.0 < exit && exit < unhindered {
+            Trapezoid::even(length, [speed, exit])
+        } else {
+            let top = if exit < unhindered && speed > 0.0 { speed } else { piece.speed };
+            Trapezoid::new(length, [speed, exit], top, piece.acceleration)
+        };
+        (profile, exit)
+    }
+
+    /// The highest speed up to `wanted` at the end of its next piece, for a robot that is held up.
+    /// If the hold ends in a known number of seconds, the robot need only be able to stop until then.
+    fn speed_behind(&self, robot: usize, seconds: Option<f64>, wanted: f64) -> f64 {
+        let (driver, track) = (&self.drivers[robot], &self.tracks[robot]);
+        let mut safe = self.speed_to_stop_within(robot, driver.given).min(wanted);
+        let Some(seconds) = seconds else { return safe };
+        let piece = &track.pieces[driver.runs.len()];
+        let room = track.pieces[driver.given].offset - piece.offset;
+        let mut unsafe_speed = self.speed_to_stop_within(robot, driver.given + 1).min(wanted);
+        for _ in 0..BISECTIONS {
+            let exit = safe.midpoint(unsafe_speed);
+            let profile = Trapezoid::even(piece.chord.length, [driver.speed, exit]);
+            let speed = driver.speed + (exit - driver.speed) * seconds / profile.duration();
+            let stopping = speed * REACTION_TIME
+                + speed * speed / (2.0 * BRAKING_SHARE * track.model.acceleration);
+            let can_stop =
+                seconds < profile.duration() && profile.distance_at(seconds) + stopping <= room;
+            *(if can_stop { &mut safe } else { &mut unsafe_speed }) = exit;
+        }
+        safe
+    }
+
+    /// Gives `robot` as many more pieces as it could use, up to one that is held.
+    fn give_pieces(&mut self, robot: usize, now: f64) {
+        let (pieces, next) = (&self.tracks[robot].pieces, self.drivers[robot].runs.len());
+        loop {
+            let given = self.drivers[robot].given;
+            let has_enough = given == pieces.len()
+                || given > next
+                    && self.speed_to_stop_within(robot, given) >= pieces[next].exit_speed;
             let driver = &mut self.drivers[robot];
-            let still_holds =
-                |id: &PieceId| self.order.free_from(*id).is_none_or(|time| time > now);
-            if driver.blocker.filter(still_holds).is_none() {
-                driver.blocker = self.order.blocker((robot, driver.given), now);
-                driver.held_up_by.extend(driver.blocker);
+            if has_enough {
+                driver.hold = None;
+                return;
+            } else if driver
+                .hold
+                .and_then(|hold| hold.by)
+                .is_some_and(|id| !self.order.is_begun(id))
+            {
+                return;
             }
-            if driver.blocker.is_some() || self.windows[robot][driver.given].start > now {
-                return false;
+            let opens = self.windows[robot][given].start;
+            let hold = self.order.hold_on((robot, given), now);
+            driver.held_up_by.extend(hold.and_then(|hold| hold.by));
+            driver.hold = match hold {
+                Some(hold) => Some(Hold { until: hold.until.map(|time| time.max(opens)), ..hold }),
+                None => (opens > now).then_some(Hold { by: None, until: Some(opens) }),
+            };
+            if driver.hold.is_some() {
+                return;
             }
             driver.given += 1;
         }
-        true
     }
 
-    /// The highest speed at the end of its next piece from which `robot` can stop on those given.
-    fn speed_to_stop_from(&self, robot: usize) -> f64 {
+    /// The highest speed at the end of its next piece from which `robot` can stop on its first
+    /// `given` pieces.
+    fn speed_to_stop_within(&self, robot: usize, given: usize) -> f64 {
         let (driver, track) = (&self.drivers[robot], &self.tracks[robot]);
-        let ahead = &track.pieces[driver.runs.len() + 1..driver.given];
+        let ahead = &track.pieces[driver.runs.len() + 1..given];
         let distance: f64 = ahead.iter().map(|piece| piece.chord.length).sum();
         let braked = ahead.iter().map(|piece| piece.braking()).sum::<f64>().sqrt();
         braked.min(speed_to_stop(&track.model, distance, REACTION_TIME))

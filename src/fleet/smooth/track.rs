@@ -58,12 +58,12 @@ pub struct Track {
 }
 
 impl Track {
-    /// Cuts `parts` of `outline` into pieces that take at most `seconds` on the search's clock.
+    /// Cuts `parts` of `outline` into pieces of at most `seconds` on the search's clock and `metres`.
     pub fn new(
         agent: &Agent,
         outline: &Outline,
         parts: &[Part],
-        seconds: f64,
+        (seconds, metres): (f64, f64),
         zones: Option<&SpeedZones>,
     ) -> Self {
         let model = *outline.model;
@@ -85,7 +85,7 @@ impl Track {
             last = Some((part.heading + chord.turn_at(chord.length), corner.reverses));
 
             let duration = part.motion.end - part.motion.start;
-            let count = (duration / seconds).ceil().max(1.0);
+            let count = (duration / seconds).max(chord.length / metres - 1e-6).ceil().max(1.0);
             for index in 0..count as usize {
                 let shares = [index, index + 1].map(|index| index as f64 / count);
                 let [start, end] = shares.map(|share| from + along * share);
