@@ -1,5 +1,10 @@
 # Eight robots that cross the lab. Places are [x, y] or [x, y, yaw], in metres and radians.
-defaults: {radius: 0.22, max_speed: 0.5, max_turn_rate: 1.5}
+defaults:
+  radius: 0.22
+  max_speed: 0.5
+  max_turn_rate: 1.5
+  max_acceleration: 1.0
+  max_turn_acceleration: 3.0
 robots:
   - {name: tb1, start: [1.5, 9.5, 0.0], goal: [16.5, 2.0]}
   - {name: tb2, start: [2.2, 2.2, 0.0], goal: [16.5, 10.2]}

@@ -1,5 +1,10 @@
 # Eight robots on a circle cross to the opposite side. Every straight line meets in the middle.
-defaults: {radius: 0.22, max_speed: 0.5, max_turn_rate: 1.5}
+defaults:
+  radius: 0.22
+  max_speed: 0.5
+  max_turn_rate: 1.5
+  max_acceleration: 1.0
+  max_turn_acceleration: 3.0
 robots:
   - {name: r1, start: [3.0, 0.0, -3.14], goal: [-3.0, 0.0]}
   - {name: r2, start: [2.12, 2.12, -2.36], goal: [-2.12, -2.12]}

@@ -1,5 +1,10 @@
 # Twenty robots of two sizes leave the docks at both ends, for a rack or the far dock.
-defaults: {radius: 0.22, max_speed: 0.5, max_turn_rate: 1.5}
+defaults:
+  radius: 0.22
+  max_speed: 0.5
+  max_turn_rate: 1.5
+  max_acceleration: 1.0
+  max_turn_acceleration: 3.0
 robots:
   - {name: w1, start: [1.2, 1.25, 0.0], goal: [11.0, 1.0]}
   - {name: w2, start: [1.2, 2.3, 0.0], goal: [16.8, 8.6]}

@@ -50,9 +50,20 @@ def start_nodes(session: Session, scenario: str, speed: float) -> None:
         session.start_program(program)
 
 
-def plan_record(plan: FleetPlan) -> dict[str, object]:
-    """A solved plan as a plan file."""
+def aa_sipp(*words: str) -> str:
+    done = subprocess.run([PROGRAMS / "aa-sipp", *words], capture_output=True, text=True)
+    if done.returncode != 0:
+        raise SessionError(f"aa-sipp {words[0]} failed:\n{done.stdout}{done.stderr}")
+    return done.stdout
+
+
+def plan_record(plan: FleetPlan, fleet_file: Path) -> dict[str, object]:
+    """A solved plan as a plan file. Its accelerations are the fleet file's."""
     start = plan.header.stamp
+    accelerations = {
+        robot["name"]: {key: robot[key] for key in robot if key.endswith("_acceleration")}
+        for robot in json.loads(aa_sipp("robots", f"--fleet={fleet_file}"))
+    }
 
     def robot_record(robot: RobotPlan) -> dict[str, object]:
         waypoints = [
@@ -68,21 +79,20 @@ def plan_record(plan: FleetPlan) -> dict[str, object]:
         ]
         fields = {name: getattr(robot, name) for name in ("name", "radius", "max_speed")}
         turning = {"max_turn_rate": robot.max_turn_rate} if robot.max_turn_rate else {}
-        return {**fields, **turning, "status": "planned", "waypoints": waypoints}
+        fields |= turning | accelerations[robot.name]
+        return {**fields, "status": "planned", "waypoints": waypoints}
 
     totals = ("solved", "cell_size", "planning_time", "sum_of_costs", "makespan")
     robots = [robot_record(robot) for robot in plan.robots]
     return {"format": 1, **{name: getattr(plan, name) for name in totals}, "robots": robots}
 
 
-def save(plan: FleetPlan, map_file: Path, folder: Path) -> None:
+def save(plan: FleetPlan, map_file: Path, fleet_file: Path, folder: Path) -> None:
     """Writes the plan as it came over DDS, verifies it once more, and draws it."""
-    (folder / "plan.json").write_text(json.dumps(plan_record(plan)) + "\n")
+    (folder / "plan.json").write_text(json.dumps(plan_record(plan, fleet_file)) + "\n")
     files = [f"--map={map_file}", f"--plan={folder}/plan.json"]
-    for words in (["verify", *files], ["render", *files, f"--output={folder}/plan.svg"]):
-        done = subprocess.run([PROGRAMS / "aa-sipp", *words], capture_output=True, text=True)
-        if done.returncode != 0:
-            raise SessionError(f"aa-sipp {words[0]} failed:\n{done.stdout}{done.stderr}")
+    aa_sipp("verify", *files)
+    aa_sipp("render", *files, f"--output={folder}/plan.svg", f"--speed-plot={folder}/speeds.svg")
 
 
 def drive(client: FleetClient, plan: FleetPlan) -> dict[str, float]:
@@ -138,7 +148,7 @@ def run(scenario: str, speed: float, folder: Path) -> None:
             f"planner_node planned {len(plan.robots)} robots in {1e3 * plan.planning_time:.1f} ms."
         )
         print(f"Driving them in simulation, at up to {speed:g} times real time...", flush=True)
-        save(plan, fleet_setup.SCENARIOS[scenario][0], folder)
+        save(plan, *fleet_setup.SCENARIOS[scenario], folder)
         report(plan, drive(client, plan), truth)
     print(f"Open the animated plan in a browser: {folder / 'plan.svg'}")
 

@@ -1,6 +1,7 @@
 //! Accelerations, drives, reversing and speed masks, from the fleet file to the pictures.
 
 use crate::{Lab, PLAN_FLEET, assert_says};
+use aa_sipp_fleet::formats::read_plan;
 
 const VERIFY: &str = "verify --map map.yaml --plan plan.json";
 const MASK: &str = "--speed-mask mask.yaml";
@@ -127,4 +128,34 @@ fn render_draws_the_zones_and_plots_the_slowdown() {
     assert_eq!(first.1, last.1);
     assert!(((first.1 - in_zone.1) / (first.1 - top) - 0.6).abs() < 0.02, "{curve:?}");
     assert_says(&lab.run(&format!("{render} --speed-plot plan.svg"), 2).err, "the same file");
+}
+
+#[test]
+fn each_shipped_fleet_has_ramps_and_drives_as_planned_even_without_grants() {
+    let (lab, config) =
+        (Lab::new(), std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("config"));
+    let scenarios = ["door", "room", "warehouse"];
+    let scenarios =
+        scenarios.map(|name| [".yaml", "_fleet.yaml"].map(|end| format!("scenarios/{name}{end}")));
+    for [map, fleet] in
+        scenarios.into_iter().chain([["lab/map.yaml".into(), "lab/fleet.yaml".into()]])
+    {
+        let run = |words: &str, files: &[(&str, &str)]| {
+            let mut command = lab.command(words);
+            for (option, file) in files {
+                command.arg(option).arg(config.join(file));
+            }
+            let output = command.output().unwrap();
+            assert!(output.status.success(), "{map}: {}", String::from_utf8_lossy(&output.stdout));
+        };
+        run("plan --safety-margin 0.1 -o plan.json", &[("--map", &map), ("--fleet", &fleet)]);
+        let plan = lab.plan();
+        assert_eq!(lab.read("plan.json").matches("_acceleration").count(), 2 * plan.robots.len());
+        for grants in ["", "--no-grants"] {
+            run(&format!("simulate --plan plan.json -o trace.json {grants}"), &[("--map", &map)]);
+            run("verify --plan trace.json", &[("--map", &map)]);
+            let driven = read_plan(&lab.path("trace.json")).unwrap().sum_of_costs();
+            assert!(driven < 1.03 * plan.sum_of_costs(), "{map}: {driven} {}", plan.sum_of_costs());
+        }
+    }
 }

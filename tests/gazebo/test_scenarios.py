@@ -6,11 +6,28 @@ import signal
 
 import pytest
 from driven_fleet import room, write_files
+from fleet_client import seconds
+
+from aa_sipp_fleet.msg import RobotState
 
 
 @pytest.mark.parametrize("scenario", ["door", "room", "warehouse", "lab"])
-def test_scenario(in_gazebo, judge, scenario):
-    judge(in_gazebo(scenario=scenario))
+def test_scenario(in_gazebo, judge, capsys, scenario):
+    fleet, arrivals = in_gazebo(scenario=scenario), {}
+
+    def note_arrivals():
+        for name in fleet.poses:
+            if fleet.activity(name) == RobotState.ARRIVED:
+                arrivals.setdefault(name, fleet.now)
+
+    fleet.on_step.append(note_arrivals)
+    judge(fleet)
+    note_arrivals()
+    plan = fleet.client.plans[0]
+    driven = sum(arrival - seconds(plan.header.stamp) for arrival in arrivals.values())
+    with capsys.disabled():
+        print(f"sum of arrivals: {driven:.1f} s driven, {plan.sum_of_costs:.1f} s planned")
+    assert len(arrivals) == len(plan.robots) and driven <= 1.05 * plan.sum_of_costs
 
 
 def test_a_robot_held_for_ten_seconds_on_a_crossing(in_gazebo, judge):

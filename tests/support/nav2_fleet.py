@@ -33,7 +33,11 @@ class Nav2Fleet(DrivenFleet):
 
     def __init__(self, ros, scenario, speed=0.5, braking=0.5, real_time_factor=1):
         if isinstance(scenario, str) and scenario in fleet_setup.SCENARIOS:
-            files = dict(zip(("map", "fleet"), fleet_setup.SCENARIOS[scenario], strict=True))
+            map_file, shipped = fleet_setup.SCENARIOS[scenario]
+            files = {"map": map_file, "fleet": ros.folder / "fleet.yaml"}
+            fleet = yaml.safe_load(shipped.read_text())
+            fleet["defaults"]["max_acceleration"] = braking
+            files["fleet"].write_text(yaml.safe_dump(fleet))
         else:
             files = write_files(ros.folder, *(CROSSING if scenario == "crossing" else scenario))
         given = arguments(

@@ -14,6 +14,7 @@ const USUAL_SIDE: f64 = 20.0;
 pub(crate) fn config(map: Option<&OccupancyMap>, robot: Option<&str>, root: &str) -> String {
     let displays = display("Map", "Map", &format!("{root}map"), true)
         + &display("Map", "Keep-out mask", &format!("{root}keepout_mask"), false)
+        + &display("Map", "Speed mask", &format!("{root}speed_mask"), false)
         + &display("Map", "Planning grid", &format!("{root}planning_grid"), false)
         + &display("MarkerArray", "Fleet", &format!("{root}fleet_markers"), true);
     let goal_topic = format!("{root}{}/fleet_goal", robot.unwrap_or("robot"));
