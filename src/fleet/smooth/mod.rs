@@ -29,13 +29,13 @@ use outline::Outline;
 use track::Track;
 
 /// The seconds that one piece of a path takes on the search's clock, unless a robot is very slow.
-const PIECE_TIME: f64 = 0.15;
+const PIECE_TIME: f64 = 0.075;
 /// No piece need be shorter than this share of the robot's radius.
-const SHORTEST_PIECE: f64 = 0.1;
+const SHORTEST_PIECE: f64 = 0.05;
 /// The least and the most time that the search leaves between two robots, in pieces.
-const HEADWAY: (f64, f64) = (4.0, 8.0);
+const HEADWAY: (f64, f64) = (8.0, 16.0);
 /// How much of that a curve must leave, in pieces. The passing order needs more than one.
-const HEADWAY_ON_CURVES: f64 = 1.2;
+const HEADWAY_ON_CURVES: f64 = 2.0;
 
 /// The pass that makes one request's plan drivable.
 #[derive(Clone, Debug)]

@@ -13,11 +13,11 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
 /// The seconds that a follower needs to act on the end of its grant.
-pub const REACTION_TIME: f64 = 0.15;
+pub const REACTION_TIME: f64 = 0.1;
 /// The seconds that a follower needs to come to rest exactly, at a stop on the way.
 pub const SETTLING_TIME: f64 = 0.2;
 /// The least seconds between two robots' use of a place. It covers the error of sampling.
-const LEAST_GAP: f64 = 0.05;
+const LEAST_GAP: f64 = 0.04;
 
 /// Later tries leave out the slowdowns that held another robot up.
 const TRIES_WITH_SLOWDOWNS: usize = 2;
