@@ -16,6 +16,9 @@ const STANDOFF: f64 = 0.02;
 /// A waiting robot is not moved up by less than this many metres.
 const LEAST_STEP: f64 = 0.005;
 
+/// A timetable that pauses for this many seconds has a stop.
+const LEAST_PAUSE: f64 = 1e-6;
+
 /// What keeps a grant from growing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::execution) enum Wait {
@@ -37,6 +40,14 @@ impl Limit {
             *self = Self(distance, Some(cause));
         }
     }
+}
+
+/// Where a robot waits that may not pass `limit` on `legs`. That is never short of a stop of its
+/// plan, since just before one it may still be in the way of the robot that it waits for.
+fn stand_off(legs: &[Leg], limit: f64) -> f64 {
+    let stops = legs.windows(2).filter(|pair| pair[1].depart > pair[0].arrive() + LEAST_PAUSE);
+    let reached = stops.map(|pair| pair[1].offset).take_while(|&stop| stop <= limit);
+    reached.fold(limit - STANDOFF, f64::max)
 }
 
 impl Routes {
@@ -93,7 +104,7 @@ impl Routes {
                 limit.lower(contact, Wait::Robot(*other));
             }
             if !gridlocked[robot] {
-                let short = limit.0 - STANDOFF;
+                let short = stand_off(&window, limit.0);
                 limit.0 = if short < route.granted + LEAST_STEP { route.granted } else { short };
             }
             let unreleased = window.iter().find(|leg| leg.release > now);
