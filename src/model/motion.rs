@@ -40,9 +40,19 @@ impl MotionModel {
         self.acceleration.is_finite() || self.turn_acceleration.is_finite()
     }
 
+    /// How quickly it speeds up, and how quickly it is planned to brake.
+    pub fn accelerations(&self) -> [f64; 2] {
+        with_braking(self.acceleration)
+    }
+
     /// The quickest turn in place by `angle` radians, from rest to rest.
     pub fn turn(&self, angle: f64) -> Trapezoid {
-        Trapezoid::new(angle.abs(), [0.0, 0.0], self.turn_rate, self.turn_acceleration)
+        Trapezoid::new(
+            angle.abs(),
+            [0.0, 0.0],
+            self.turn_rate,
+            with_braking(self.turn_acceleration),
+        )
     }
 
     /// The seconds that it loses by slowing from `speed` to `least` and speeding up again.
@@ -50,6 +60,10 @@ impl MotionModel {
         let drop = (speed - least).max(0.0);
         drop * drop / (2.0 * speed * self.acceleration) * (1.0 + 1.0 / BRAKING_SHARE)
     }
+}
+
+fn with_braking(limit: f64) -> [f64; 2] {
+    [limit, BRAKING_SHARE * limit]
 }
 
 /// A move along one axis that speeds up, holds its speed and brakes. Any part may take no time.
@@ -64,8 +78,12 @@ pub(crate) struct Trapezoid {
 
 impl Trapezoid {
     /// The quickest move over `distance` between two speeds, which must be within reach of each other.
-    pub fn new(distance: f64, [first, last]: [f64; 2], most: f64, acceleration: f64) -> Self {
-        let braking = BRAKING_SHARE * acceleration;
+    pub fn new(
+        distance: f64,
+        [first, last]: [f64; 2],
+        most: f64,
+        [acceleration, braking]: [f64; 2],
+    ) -> Self {
         let top = if acceleration.is_finite() {
             let squares = first * first / acceleration + last * last / braking;
             ((2.0 * distance + squares) / (1.0 / acceleration + 1.0 / braking)).sqrt().min(most)

@@ -8,8 +8,12 @@ use crate::model::{Drive, MotionModel};
 
 /// The share of the turn rate that a curve uses. The follower steers with the rest.
 const TURN_RATE_SHARE: f64 = 0.9;
-/// The share of the turn acceleration that it uses at an even speed. The rest lets the speed change.
+/// The share of the turn acceleration that a curve is shaped for.
 const TURN_ACCELERATION_SHARE: f64 = 0.6;
+/// A curve that had to be smaller may use this many times as much.
+const CRAMPED: f64 = 1.3;
+/// The share of it that a change of speed on a curve may fill up.
+const WHILE_SPEED_CHANGES: f64 = 0.98;
 /// The shares of the acceleration that an omni base uses across and along a curve. Their squares add
 /// up to less than 1.
 const SIDEWAYS_AND_ALONG: (f64, f64) = (0.7, 0.6);
@@ -86,19 +90,27 @@ impl Curve {
     /// The highest speed at which `model` can take it.
     pub fn speed(&self, model: &MotionModel) -> f64 {
         let (rate, acceleration, sideways) = turning_limits(model);
-        let eased =
-            if acceleration.is_finite() { acceleration * self.easing } else { acceleration };
+        let eased = if acceleration.is_finite() {
+            CRAMPED * acceleration * self.easing
+        } else {
+            acceleration
+        };
         (rate / self.curvature).min((eased.min(sideways) / self.curvature).sqrt())
     }
 
-    /// How quickly `model` may change its speed on `chord`.
-    pub fn acceleration_on(chord: &Chord, model: &MotionModel) -> f64 {
-        let curvature = chord.curvature[0].abs().max(chord.curvature[1].abs());
+    /// How quickly `model` may speed up and brake on `chord`, at up to `speed`. Speeding up adds to the
+    /// turn acceleration where the curve tightens, and braking does where it opens.
+    pub fn accelerations_on(chord: &Chord, model: &MotionModel, speed: f64) -> [f64; 2] {
         if model.drive == Drive::Omni {
-            return SIDEWAYS_AND_ALONG.1 * model.acceleration;
+            return model.accelerations().map(|limit| SIDEWAYS_AND_ALONG.1 * limit);
         }
-        let spare = 0.98 * (1.0 - TURN_ACCELERATION_SHARE) * model.turn_acceleration;
-        model.acceleration.min(spare / curvature)
+        let [first, last] = chord.curvature.map(f64::abs);
+        let tightening = (last - first) / chord.length * speed * speed;
+        let limit = |used: f64| {
+            (WHILE_SPEED_CHANGES * model.turn_acceleration - used.max(0.0)) / first.max(last)
+        };
+        let [up, down] = model.accelerations();
+        [up.min(limit(tightening)), down.min(limit(-tightening))]
     }
 
     /// This curve at the size that begins exactly `reach` before the corner, and its chords. Their

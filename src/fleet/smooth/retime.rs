@@ -169,7 +169,7 @@ impl Fleet<'_> {
         let (next, speed) = (driver.runs.len(), driver.speed);
         let (piece, length) = (&track.pieces[next], track.pieces[next].chord.length);
         let unhindered =
-            piece.exit_speed.min((speed * speed + 2.0 * piece.acceleration * length).sqrt());
+            piece.exit_speed.min((speed * speed + 2.0 * piece.accelerations[0] * length).sqrt());
         let least = (speed * speed - piece.braking()).max(0.0).sqrt();
 
         let slowdown =
@@ -184,7 +184,7 @@ impl Fleet<'_> {
             Trapezoid::even(length, [speed, exit])
         } else {
             let top = if exit < unhindered && speed > 0.0 { speed } else { piece.speed };
-            Trapezoid::new(length, [speed, exit], top, piece.acceleration)
+            Trapezoid::new(length, [speed, exit], top, piece.accelerations)
         };
         (profile, exit)
     }

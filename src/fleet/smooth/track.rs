@@ -5,7 +5,7 @@ use super::outline::{Outline, Part};
 use super::polygon::top_speed;
 use crate::geometry::{Point, turn_between};
 use crate::map::SpeedZones;
-use crate::model::{BRAKING_SHARE, Drive, MotionModel};
+use crate::model::{Drive, MotionModel};
 use crate::sipp::Agent;
 use std::f64::consts::PI;
 
@@ -34,7 +34,8 @@ pub struct Piece {
     /// The robot must be at rest at its start.
     pub after_stop: bool,
     pub speed: f64,
-    pub acceleration: f64,
+    /// For speeding up, and for braking.
+    pub accelerations: [f64; 2],
     /// The highest speed at its end from which every later limit can be kept.
     pub exit_speed: f64,
 }
@@ -46,7 +47,7 @@ impl Piece {
 
     /// By how much the square of the speed can fall along it.
     pub fn braking(&self) -> f64 {
-        2.0 * BRAKING_SHARE * self.acceleration * self.chord.length
+        2.0 * self.accelerations[1] * self.chord.length
     }
 }
 
@@ -73,11 +74,12 @@ impl Track {
             let corner = &outline.corners[part.corner];
             let (from, along) = (part.motion.from, part.to - part.motion.from);
             let straight = Chord { length: along.norm(), curvature: [0.0; 2] };
-            let (chord, speed, acceleration) = match part.curve {
+            let (chord, speed, accelerations) = match part.curve {
                 Some((curve, chord)) => {
-                    (chord, curve.speed(&model), Curve::acceleration_on(&chord, &model))
+                    let speed = curve.speed(&model).min(model.speed);
+                    (chord, speed, Curve::accelerations_on(&chord, &model, speed))
                 }
-                None => (straight, f64::INFINITY, model.acceleration),
+                None => (straight, f64::INFINITY, model.accelerations()),
             };
             let after_stop = last.is_none_or(|(heading, reversed)| {
                 reversed != corner.reverses || turn_between(heading, part.heading).abs() > NO_TURN
@@ -105,7 +107,7 @@ impl Track {
                     leaves_start: part.corner == 0,
                     after_stop: index == 0 && after_stop,
                     speed,
-                    acceleration: NEARLY_ALL * acceleration,
+                    accelerations: accelerations.map(|limit| NEARLY_ALL * limit),
                     exit_speed: 0.0,
                 });
             }
