@@ -1,5 +1,7 @@
 //! A rectangle of bits that tests a run of a row a word at a time.
 
+use std::ops::Range;
+
 /// A rectangle of bits, stored row by row.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Bitmap {
@@ -65,6 +67,22 @@ impl Bitmap {
             || self.words[head + 1..tail].iter().any(|&word| word != 0)
     }
 
+    /// Those of `rows` with a bit set in `columns`, of which there must be 1 to 64.
+    #[inline]
+    pub(super) fn rows_with_any(
+        &self,
+        rows: Range<usize>,
+        columns: Range<usize>,
+    ) -> impl Iterator<Item = usize> {
+        let (head, tail) = (columns.start / 64, (columns.end - 1) / 64);
+        let mask = u128::from(u64::MAX >> (64 - columns.len())) << (columns.start % 64);
+        rows.filter(move |row| {
+            let base = row * self.words_per_row;
+            self.words[base + head] & mask as u64 | self.words[base + tail] & (mask >> 64) as u64
+                != 0
+        })
+    }
+
     /// The 64 bits of `row` from column `64 * index` on. Bits outside the bitmap count as set.
     #[inline]
     pub(super) fn word_or_ones(&self, row: usize, index: usize) -> u64 {
@@ -86,7 +104,7 @@ impl Bitmap {
     }
 
     /// One row in which a bit is set if it is set in any of `rows`.
-    pub fn merged_rows(&self, rows: std::ops::Range<usize>) -> Self {
+    pub fn merged_rows(&self, rows: Range<usize>) -> Self {
         let mut result = Self::new(self.width, 1);
         for row in rows {
             let words = &self.words[row * self.words_per_row..];

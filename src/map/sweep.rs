@@ -35,6 +35,13 @@ impl Sweep {
         squares(self.low.y - self.radius, self.high.y + self.radius, height)
     }
 
+    /// The columns that it meets in any row, on a grid of `width` columns.
+    #[inline]
+    pub(super) fn all_columns(&self, width: usize) -> Range<usize> {
+        let (a, b) = (self.low.x, self.high.x);
+        squares(a.min(b) - self.radius, a.max(b) + self.radius, width)
+    }
+
     /// The squares that it meets in `row`, one of [`rows`](Self::rows), of `width` squares.
     #[inline]
     pub fn columns(&self, row: usize, width: usize) -> Range<usize> {

@@ -89,11 +89,12 @@ impl Walls {
             return false;
         }
         let sweep = Sweep::new(a, b, radius);
-        let is_free = |row| {
-            let run = sweep.columns(row, width);
-            run.is_empty() || !bitmap.any_in_row(row, run.start, run.end - 1)
-        };
-        sweep.rows(height).all(is_free)
+        let (mut rows, columns) = (sweep.rows(height), sweep.all_columns(width));
+        if radius > 1.0 && (1..=64).contains(&columns.len()) {
+            // Most rows of a short move are empty from end to end, which is quicker to see.
+            return bitmap.rows_with_any(rows, columns).all(|row| is_free(&sweep, bitmap, row));
+        }
+        rows.all(|row| is_free(&sweep, bitmap, row))
     }
 
     /// The metres from `place` to the nearest blocked square or the map's edge, but at most `most`.
@@ -136,4 +137,11 @@ impl Walls {
         }
         Some((low - 2.0 * PLANNER_TOLERANCE).max(least))
     }
+}
+
+/// Whether `sweep` meets nothing of `blocked` in `row`.
+#[inline(always)]
+fn is_free(sweep: &Sweep, blocked: &Bitmap, row: usize) -> bool {
+    let run = sweep.columns(row, blocked.width());
+    run.is_empty() || !blocked.any_in_row(row, run.start, run.end - 1)
 }

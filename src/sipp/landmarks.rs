@@ -16,8 +16,8 @@ use std::sync::atomic::{
     Ordering::{Acquire, Release},
 };
 
-/// This many radii from the walls, the cells see all the floor and have room for two lanes.
-const WIDEST: f64 = 3.5;
+/// Where two discs abreast leave this many cells to spare, the cells have two lanes at any slant.
+const CELLS_TO_SPARE: f64 = 1.5;
 /// Lanes begin where the axis is this many radii from the walls.
 const NARROWEST_WITH_LANES: f64 = 1.5;
 /// The least and the most that a lane stays off its wall, in radii.
@@ -134,7 +134,8 @@ impl Landmarks {
         let (size, side) = (grid.cell_size(), self.side);
         let low = Point::new(corner.0.into(), corner.1.into()).map(|x: f64| x + TILE_SHIFT) * size;
         let area = [low, low + Vector::repeat(f64::from(side) * size)];
-        let lines = medial_axis(grid.pixels(), area, self.radius..=WIDEST * self.radius);
+        let widest = 2.0 * self.radius + CELLS_TO_SPARE * size / 2.0;
+        let lines = medial_axis(grid.pixels(), area, self.radius..=widest);
         let axis: Vec<_> = lines.iter().flat_map(|line| self.thinned(grid, line)).collect();
 
         // A point on the edge between two tiles is found by both and belongs to the second.

@@ -13,6 +13,8 @@ const STEPS: [(i32, i32); 8] =
 const KNOWN: u16 = 1 << 8;
 /// Vertices closer than this, in metres, have no step between them.
 const SHORTEST_STEP: f64 = 1e-6;
+/// Few vertices have more links than this.
+const MANY_LINKS: usize = 64;
 
 /// A graph that is worked out as it is used. Its vertices are numbered in this order: the nodes,
 /// which are the cell centres row by row; one robot's start and goal; the landmarks.
@@ -122,13 +124,13 @@ impl Roadmap {
 
     #[cold]
     fn links_to_landmarks(&self, node: u32) -> Box<[Link]> {
-        let mut near = Vec::new();
+        let mut near = Vec::with_capacity(MANY_LINKS);
         self.landmarks_near(self.cell(node), 1, &mut near);
         let link_to = |to: u32| {
             let back = self.links(to).iter().find(|link| link.to == node)?;
             Some(Link { to, ..*back })
         };
-        near.into_iter().filter_map(link_to).collect()
+        boxed(near.into_iter().filter_map(link_to))
     }
 
     #[inline]
@@ -154,7 +156,7 @@ impl Roadmap {
     fn links_of<'a>(&self, vertex: u32, landmark: &'a Landmark) -> &'a [Link] {
         landmark.links.get_or_init(|| {
             let ((column, row), here) = (landmark.cell, landmark.position);
-            let mut near = Vec::with_capacity(64);
+            let mut near = Vec::with_capacity(MANY_LINKS);
             near.extend(self.nodes_around(self.grid.centre(column, row), 1));
             self.landmarks_near(landmark.cell, 1, &mut near);
             let link_to = |to: u32| {
@@ -170,7 +172,7 @@ impl Roadmap {
                 };
                 is_clear.then(|| Link { to, length: (metres / self.grid.cell_size()) as f32 })
             };
-            near.into_iter().filter_map(link_to).collect()
+            boxed(near.into_iter().filter_map(link_to))
         })
     }
 
@@ -210,4 +212,12 @@ impl Roadmap {
         self.steps[node as usize].store(KNOWN | u16::from(open), Relaxed);
         open
     }
+}
+
+/// Like `collect`, which would grow and then shrink each of a great many small lists.
+#[inline]
+fn boxed(links: impl Iterator<Item = Link>) -> Box<[Link]> {
+    let mut all = Vec::with_capacity(MANY_LINKS);
+    all.extend(links);
+    all.as_slice().into()
 }
