@@ -2,6 +2,8 @@
 
 mod coupled;
 mod grids;
+#[cfg(test)]
+mod haste_tests;
 mod improve;
 mod keepout;
 mod lns_repair;

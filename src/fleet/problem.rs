@@ -10,7 +10,7 @@ use crate::model::{
 use crate::sipp::{Agent, Course, Deadline, Disc, DistanceField, Failure, Graph};
 use crate::sipp::{Reservations, Traffic, Weight};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 /// How many parts a cell is cut into at each level. Odd, so that coarse centres stay centres.
 const SUBDIVISIONS: [f64; 3] = [1.0, 3.0, 5.0];
@@ -60,6 +60,7 @@ pub struct Problem<'a> {
     refusals: Vec<OnceLock<Refusal>>,
     /// For each robot, the coarsest level that it may use.
     levels: Vec<AtomicUsize>,
+    hurried: Vec<AtomicBool>,
 }
 
 impl<'a> Problem<'a> {
@@ -94,6 +95,7 @@ impl<'a> Problem<'a> {
             gave_up_on_goal: vec![false; request.tasks.len()],
             refusals: tasks().map(|_| OnceLock::new()).collect(),
             levels: tasks().map(|_| AtomicUsize::new(0)).collect(),
+            hurried: tasks().map(|_| AtomicBool::new(false)).collect(),
         })
     }
 
@@ -194,22 +196,35 @@ impl<'a> Problem<'a> {
         mut field: DistanceField,
         deadline: &Deadline,
     ) -> Result<Course, Failure> {
-        for level in self.levels[robot].load(Relaxed).. {
-            let Some(cell_size) = self.cell_size_at(robot, level) else { break };
-            let roadmap = if self.has_landmarks {
-                self.grids.roadmap_with_landmarks(cell_size, agent.disc.radius)
-            } else {
-                self.grids.roadmap(cell_size, agent.disc.radius)
-            };
-            let Ok(roadmap) = roadmap else { break };
-            let graph = Graph::new(agent, roadmap, self.options.moves);
-            match Course::new(graph, weight, std::mem::take(&mut field), deadline) {
-                // Landmarks miss no route, so finer cells would find none.
-                Err(Failure::NoRoute) if !self.has_landmarks => {}
-                other => return other,
-            }
+        let mut on = |roadmap: Result<_, _>, haste: &Deadline| {
+            let graph = Graph::new(agent, roadmap.or(Err(Failure::NoRoute))?, self.options.moves);
+            Course::new(graph, weight, std::mem::take(&mut field), [haste, deadline])
+        };
+        let (radius, first) = (agent.disc.radius, self.levels[robot].load(Relaxed));
+        let mut sizes = (first..).map_while(|level| self.cell_size_at(robot, level));
+        if !self.has_landmarks {
+            let mut courses = sizes.map(|size| on(self.grids.roadmap(size, radius), deadline));
+            let course = courses.find(|course| !matches!(course, Err(Failure::NoRoute)));
+            return course.unwrap_or(Err(Failure::NoRoute));
         }
-        Err(Failure::NoRoute)
+        // Landmarks miss no route, so finer cells would find none.
+        let size = sizes.next().ok_or(Failure::NoRoute)?;
+        let landmarks = || self.grids.roadmap_with_landmarks(size, radius);
+        let course = match on(landmarks(), &deadline.halfway()) {
+            // On a huge map they can take too long. A detour on the cells is better than no plan.
+            Err(Failure::TimedOut) if !deadline.has_passed() => {
+                on(self.grids.roadmap(size, radius), deadline)
+                    .or_else(|_| on(landmarks(), deadline))
+            }
+            other => other,
+        }?;
+        self.hurried[robot].store(!course.graph.roadmap.has_landmarks(), Relaxed);
+        Ok(course)
+    }
+
+    /// Whether the last course of `robot` had to do without landmarks for lack of time.
+    pub fn was_hurried(&self, robot: usize) -> bool {
+        self.hurried[robot].load(Relaxed)
     }
 
     /// Makes `robot` use cells finer than `cell_size` from now on, unless that gives more than

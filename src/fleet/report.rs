@@ -27,12 +27,18 @@ pub fn plan(problem: &Problem, solution: &Solution) -> Plan {
             "cells of {coarse:.3} m hide the route of {names}: the grid was refined to {fine:.3} m"
         )
     });
+    let is_hurried = |&robot: &usize| schedule.path(robot).is_some() && problem.was_hurried(robot);
+    let hurried: Vec<_> = problem.robots().filter(is_hurried).collect();
+    let haste = (!hurried.is_empty()).then(|| {
+        let names = list(problem, &hurried);
+        format!("time was too short to look for narrow ways: {names} may take a detour")
+    });
     Plan {
         robots: problem.robots().map(|robot| robot_plan(problem, solution, robot)).collect(),
         obstacles: problem.request.obstacles.clone(),
         cell_size,
         safety_margin: problem.options.safety_margin,
-        notes: note.into_iter().chain(moved_goals(problem, schedule)).collect(),
+        notes: note.into_iter().chain(haste).chain(moved_goals(problem, schedule)).collect(),
         ..Plan::default()
     }
 }

@@ -8,6 +8,8 @@ use crate::model::Moves;
 const POCKET: usize = 20_000;
 /// A march this long, in nodes, makes it worth looking for such a pocket.
 const LONG_MARCH: usize = 200_000;
+/// A march this short, in vertices, is finished even in haste.
+const SHORT_MARCH: usize = 50_000;
 
 /// The weight of weighted A* (Pohl 1970): how much cost a search may give up for speed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,12 +42,13 @@ pub struct Course {
 }
 
 impl Course {
-    /// Prepares the heuristic in the memory of `field`, or finds that there is no route.
+    /// Prepares the heuristic in the memory of `field`, or finds that there is no route. A long march
+    /// times out at `haste`, and any at `deadline`.
     pub fn new(
         graph: Graph,
         weight: Weight,
         field: DistanceField,
-        deadline: &Deadline,
+        [haste, deadline]: [&Deadline; 2],
     ) -> Result<Self, Failure> {
         let (start, goal) = (graph.start.position, graph.goal.position);
         let is_any_angle = graph.moves == Moves::AnyAngle;
@@ -57,7 +60,7 @@ impl Course {
         let is_in_sight = is_in_sight || detour.is_some();
         let mut course = Self { graph, weight, is_in_sight, field };
         if !is_in_sight {
-            course.march_to_start(is_any_angle.then_some(weight), deadline)?;
+            course.march_to_start(is_any_angle.then_some(weight), [haste, deadline])?;
         }
         Ok(course)
     }
@@ -97,7 +100,11 @@ impl Course {
         self.field.distance(&graph.roadmap, vertex) * graph.roadmap.grid().cell_size()
     }
 
-    fn march_to_start(&mut self, weight: Option<f64>, deadline: &Deadline) -> Result<(), Failure> {
+    fn march_to_start(
+        &mut self,
+        weight: Option<f64>,
+        [haste, deadline]: [&Deadline; 2],
+    ) -> Result<(), Failure> {
         let Self { graph, field, .. } = self;
         let ends = [graph.start.position, graph.goal.position];
         field.restart(&graph.roadmap, graph.nodes_of(&graph.goal), ends, weight);
@@ -107,6 +114,7 @@ impl Course {
         }
         const BATCH: usize = 32;
         for settled in (0..).step_by(BATCH) {
+            let deadline = if settled < SHORT_MARCH { deadline } else { haste };
             let is_exhausted = !(0..BATCH).all(|_| field.advance(&graph.roadmap));
             if targets.iter().any(|&node| field.is_settled(node)) {
                 break;

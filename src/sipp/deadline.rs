@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 /// A moment, or an interrupt that comes before it.
 #[derive(Clone, Debug)]
 pub struct Deadline {
+    begun: Instant,
     at: Instant,
     interrupt: Interrupt,
     is_raised: fn(&Interrupt) -> bool,
@@ -15,13 +16,18 @@ impl Deadline {
     /// Passes `seconds` after `begun`, or when the run is stopped.
     pub fn for_solving(begun: Instant, seconds: f64, interrupt: &Interrupt) -> Self {
         let at = begun + Duration::from_secs_f64(seconds);
-        Self { at, interrupt: interrupt.clone(), is_raised: Interrupt::is_stopped }
+        Self { begun, at, interrupt: interrupt.clone(), is_raised: Interrupt::is_stopped }
     }
 
     /// Passes in `seconds`, or when improvement is stopped.
     pub fn for_improving(seconds: f64, interrupt: &Interrupt) -> Self {
         let is_raised = Interrupt::is_improving_stopped;
         Self { is_raised, ..Self::for_solving(Instant::now(), seconds, interrupt) }
+    }
+
+    /// Passes when half of the time for this one is spent.
+    pub fn halfway(&self) -> Self {
+        Self { at: self.begun + (self.at - self.begun) / 2, ..self.clone() }
     }
 
     /// Whether it is time to stop.
