@@ -4,7 +4,7 @@ use super::problem::Problem;
 use super::schedule::Schedule;
 use crate::sipp::{
     Agent, Course, Deadline, Failure, Path, Reservations, SearchLimits, States, Weight, keep_clear,
-    pull_taut, search,
+    prefer_short_way, pull_taut, search,
 };
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
@@ -184,8 +184,18 @@ impl<'a> Worker<'a> {
         let traffic = self.problem.traffic(table, &agent);
         let path = search(course, &traffic, limits, &mut self.states, &self.deadline)?;
         // Pulling would also take out a delay that was asked for.
-        let may_pull = self.problem.has_landmarks && limits.delay == 0.0;
-        Ok(if may_pull { pull_taut(&course.graph, &traffic, path) } else { path })
+        if !self.problem.has_landmarks || limits.delay > 0.0 {
+            return Ok(path);
+        }
+        let path = pull_taut(&course.graph, &traffic, path);
+        if self.weight == Weight::NearOptimal || limits.cost.is_finite() {
+            return Ok(path); // Here only the cost counts.
+        }
+        Ok(prefer_short_way(course, &traffic, path, |course| {
+            let (nobody, agent) = (self.problem.empty_table(), course.graph.agent);
+            let traffic = self.problem.traffic(&nobody, &agent);
+            search(course, &traffic, limits, &mut self.states, &self.deadline).ok()
+        }))
     }
 
     fn enter(

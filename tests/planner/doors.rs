@@ -158,3 +158,25 @@ fn a_door_half_taken_by_an_obstacle_is_passed() {
     fleet.obstacles[0].radius = 0.3;
     solve(&painted((6.0, 6.0), 0.05, Frame::default(), wall), &fleet, &unhurried());
 }
+
+#[test]
+fn a_detour_for_fewer_turns_must_save_a_larger_share_of_the_time_than_it_adds_to_the_way() {
+    for mut random in cases(6) {
+        let middle = (between(&mut random, 7.0, 8.0), between(&mut random, 5.0, 6.0));
+        // A block with a zigzag of about 12.5 m through it. The way round is about 14.8 m long.
+        let trip = |has_zigzag: bool, turn_rate| {
+            let map = painted((15.0, 11.0), 0.025, Frame::default(), |x, y| {
+                let (x, y) = (x - middle.0, y - middle.1);
+                let centre = 0.6 * ((x + 0.5).rem_euclid(2.0) - 1.0).abs() - 0.3;
+                x.abs() < 3.0 && y.abs() < 2.9 && !(has_zigzag && (y - centre).abs() < 0.45)
+            });
+            let mut task = task("a", 0.3, (middle.0 - 6.0, middle.1), (middle.0 + 6.0, middle.1));
+            task.robot.max_turn_rate = Some(turn_rate);
+            let plan = solve(&map, &request([task]), &unhurried());
+            (length(&plan.robots[0]), plan.sum_of_costs())
+        };
+        let (through, round) = (trip(true, 0.3), trip(false, 0.3));
+        assert!(through.0 < 13.0 && round.1 < through.1, "{through:?} against {round:?}");
+        assert!(trip(true, 0.05).0 > 14.0);
+    }
+}
