@@ -19,6 +19,36 @@ const SOLVING_ENDS: f64 = 0.8;
 const PARKING_ENDS: f64 = 0.86;
 const RELEASING_ENDS: f64 = 0.98;
 
+/// A way to give missing robots a path.
+#[derive(Clone, Copy)]
+enum Stage {
+    Pairs,
+    Reorder,
+    Groups,
+    MoveTogether,
+    StartOver,
+    Persist,
+    Tidy,
+}
+
+/// The stages of repair, each with the share of the time limit at which it ends.
+const WITH_LANDMARKS: &[(Stage, f64)] = &[
+    (Stage::Pairs, REORDERING_ENDS),
+    (Stage::Reorder, REORDERING_ENDS),
+    (Stage::Groups, SOLVING_ENDS),
+    (Stage::MoveTogether, SOLVING_ENDS),
+    (Stage::StartOver, RESTARTING_ENDS),
+    (Stage::Persist, SOLVING_ENDS),
+    (Stage::Groups, SOLVING_ENDS),
+    (Stage::Tidy, SOLVING_ENDS),
+];
+const ON_CELLS: &[(Stage, f64)] = &[
+    (Stage::Reorder, REORDERING_ENDS),
+    (Stage::MoveTogether, SOLVING_ENDS),
+    (Stage::Persist, SOLVING_ENDS),
+    (Stage::Tidy, SOLVING_ENDS),
+];
+
 /// A safe schedule, and why the robots that it parks without a refusal have no path.
 pub struct Solution<'a> {
     pub schedule: Schedule<'a>,
@@ -37,17 +67,11 @@ pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt
     if !schedule.missing().is_empty() && !worker.deadline.has_passed() {
         let lns = LnsRepair::new(problem);
         let mut repair = Repair { worker: &mut worker, best: &mut schedule, lns, random };
-        repair.worker.deadline = after(REORDERING_ENDS);
-        repair.untangle(2);
-        repair.reorder(order.clone());
-        repair.worker.deadline = after(SOLVING_ENDS);
-        repair.worker.keeps_clear = false;
-        repair.untangle(usize::MAX);
-        repair.move_together();
-        repair.worker.deadline = after(RESTARTING_ENDS);
-        repair.start_over(order.clone());
-        repair.worker.deadline = after(SOLVING_ENDS);
-        repair.persist();
+        let stages = if problem.has_landmarks { WITH_LANDMARKS } else { ON_CELLS };
+        for &(stage, ends) in stages {
+            repair.worker.deadline = after(ends);
+            repair.run(stage, &order);
+        }
     }
     if schedule.missing().is_empty() {
         if problem.has_landmarks {
@@ -71,7 +95,7 @@ pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt
     Solution { schedule, blocked }
 }
 
-/// The ways to give missing robots a path. Each does nothing once none is missing.
+/// What the stages work on. All but tidying do nothing once no robot is missing.
 struct Repair<'a, 'b> {
     worker: &'b mut Worker<'a>,
     best: &'b mut Schedule<'a>,
@@ -84,11 +108,28 @@ impl Repair<'_, '_> {
         self.best.missing().is_empty() || self.worker.deadline.has_passed()
     }
 
-    /// Plans groups of up to `largest` robots that block each other in narrow places.
-    fn untangle(&mut self, largest: usize) {
-        if self.worker.problem.has_landmarks {
-            narrow::untangle(self.worker, self.best, largest);
+    fn run(&mut self, stage: Stage, order: &[usize]) {
+        // The later stages need all the room that there is.
+        self.worker.keeps_clear = matches!(stage, Stage::Pairs | Stage::Reorder);
+        match stage {
+            Stage::Pairs => narrow::untangle(self.worker, self.best, 2),
+            Stage::Reorder => self.reorder(order.to_vec()),
+            Stage::Groups => narrow::untangle(self.worker, self.best, usize::MAX),
+            Stage::MoveTogether => self.move_together(),
+            Stage::StartOver => self.start_over(order.to_vec()),
+            Stage::Persist => self.persist(),
+            Stage::Tidy => {
+                let untidy = Vec::from_iter(self.lns.untidy.iter().copied());
+                improve::tidy(self.worker, self.best, &untidy);
+            }
         }
+    }
+
+    /// How many robots the best schedule lacks. Those that another schedule has refused since are
+    /// parked first, as they are in that one, so that the two can be compared.
+    fn missing_in_best(&mut self) -> usize {
+        self.best.park_refused();
+        self.best.missing().len()
     }
 
     /// Changes the order around each failure, then plans the whole fleet again with those that
@@ -102,9 +143,8 @@ impl Repair<'_, '_> {
             }
             order.sort_by_key(|&robot| !self.best.is_missing(robot));
             let mut again = prioritized::pass(self.worker, &order, protection);
-            self.best.park_refused();
-            let to_beat =
-                if protection == Protection::Brief { self.best.missing().len() } else { 1 };
+            let missing = self.missing_in_best();
+            let to_beat = if protection == Protection::Brief { missing } else { 1 };
             if again.missing().len() < to_beat {
                 again.protection = Protection::Brief;
                 *self.best = again;
@@ -130,9 +170,6 @@ impl Repair<'_, '_> {
     /// Repairs one random order after another, since LNS repair can get stuck with paths that leave
     /// no room. The more robots it has met with, the more orders are worth a try.
     fn start_over(&mut self, mut order: Vec<usize>) {
-        if !self.worker.problem.has_landmarks {
-            return;
-        }
         let patience = order.len().clamp(30, 200);
         let effort = Effort { searches: usize::MAX, patience, refines: false };
         self.lns.run(self.worker, self.best, effort, &mut self.random);
@@ -146,19 +183,15 @@ impl Repair<'_, '_> {
             });
             let mut again = prioritized::pass(self.worker, &order, Protection::Brief);
             self.lns.run(self.worker, &mut again, effort, &mut self.random);
-            self.best.park_refused();
-            if again.missing().len() < self.best.missing().len() {
+            if again.missing().len() < self.missing_in_best() {
                 *self.best = again;
             }
         }
     }
 
-    /// Runs LNS repair for as long as that helps, on finer cells too, and tries the groups on those.
-    /// Then it removes needless waits.
-    fn persist(mut self) {
+    /// Runs LNS repair for as long as that helps, on finer cells too.
+    fn persist(&mut self) {
         let effort = Effort { searches: usize::MAX, patience: 200, refines: true };
         self.lns.run(self.worker, self.best, effort, &mut self.random);
-        self.untangle(usize::MAX);
-        improve::tidy(self.worker, self.best, &Vec::from_iter(self.lns.untidy));
     }
 }
