@@ -81,6 +81,34 @@ fn up_to_eight_robots_reverse_their_order_in_a_dead_end() {
     }
 }
 
+/// `count` robots in a row that ends at `last` on the x axis, each bound for its mirror image.
+fn reversal(count: u32, last: f64) -> Vec<[(f64, f64); 2]> {
+    let at = |rank: u32| (last - 0.85 * f64::from(rank), 0.0);
+    (0..count).map(|rank| [at(rank), at(count - 1 - rank)]).collect()
+}
+
+#[test]
+fn a_queue_reverses_its_order_beside_a_room_that_barely_holds_it() {
+    let rooms = [(5, 1.6, 3.2), (6, 2.3, 2.3), (7, 2.3, 3.1), (7, 3.2, 2.4)];
+    for (mut random, (count, long, wide)) in cases(8).zip(rooms.into_iter().cycle()) {
+        let half = RADIUS * between(&mut random, 1.25, 1.9);
+        let place = Placement::random(&mut random, 13.0, 0.05);
+        let room = [-2.0 - long, -wide / 2.0, -2.0, wide / 2.0];
+        let map = place.map(&[room, [-2.0, -half, 5.0, half]]);
+        solve(&map, &place.fleet(RADIUS, &reversal(count, 4.5)), &unhurried());
+    }
+}
+
+#[test]
+fn six_robots_reverse_their_order_at_a_junction() {
+    for mut random in cases(4) {
+        let half = RADIUS * between(&mut random, 1.25, 1.9);
+        let place = Placement::random(&mut random, 15.0, 0.05);
+        let map = place.map(&[[-5.5, -half, 6.0, half], [-half, 0.0, half, 5.5]]);
+        solve(&map, &place.fleet(RADIUS, &reversal(6, 5.5)), &unhurried());
+    }
+}
+
 #[test]
 fn a_robot_steps_aside_rather_than_send_the_other_round_the_block() {
     for mut random in cases(12) {
@@ -177,7 +205,7 @@ fn a_floor_that_is_moved_and_turned_is_solved_at_nearly_the_same_cost() {
                 })
             })
             .into();
-        for (robots, spread) in [(1, 1.1), (4, 1.25)] {
+        for (robots, spread) in [(1, 1.05), (4, 1.2)] {
             let costs = [(); 5].map(|()| {
                 let place = Placement::random(&mut random, 13.0, PIXEL);
                 let fleet = place.fleet(RADIUS, &errands[..robots]);

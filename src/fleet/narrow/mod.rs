@@ -6,6 +6,7 @@
 //! that order, each as early as it can, so they overlap in time again.
 
 mod joint_search;
+mod queue;
 mod shunting;
 mod sidings;
 mod yard;

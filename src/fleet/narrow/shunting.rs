@@ -1,9 +1,11 @@
 //! Sorting a queue where there are no sidings, as wagons are sorted in a railway yard.
 //!
 //! It is a best-first search over whole trips. A member drives either to its goal, or as deep into a
-//! branch of the floor as it can, where later members may shut it in.
+//! branch of the floor as it can, where later members may shut it in. The search is drawn towards
+//! clearing the way for one member at a time, in the order of a [`Queue`].
 
 use super::Trip;
+use super::queue::Queue;
 use super::yard::{Yard, standing};
 use crate::fleet::worker::Worker;
 use crate::sipp::{Agent, Deadline, Reservations};
@@ -17,8 +19,6 @@ const VERTICES_EACH: [usize; 4] = [10, 20, 40, 80];
 const MOST_BRANCHES: usize = 4;
 /// The most places that the search of one yard visits, over all its trips.
 const MOST_VISITS: usize = 300_000;
-/// A member that is not at its goal counts as this many trips still to make.
-const WEIGHT: usize = 3;
 
 struct Node {
     places: Vec<usize>,
@@ -32,21 +32,23 @@ pub fn solve(worker: &Worker, fixed: &Reservations, group: &[usize]) -> Option<V
     if group.len() > MOST_MEMBERS {
         return None;
     }
-    let search = |yard: &Yard, agents: &[Agent]| search(yard, agents, &worker.deadline);
+    let search = |yard: &Yard, agents: &[Agent]| {
+        let queue = Queue::new(yard, agents, yard.hub(worker.problem.grids.pixels())?);
+        search(yard, agents, &queue, &worker.deadline)
+    };
     Yard::solve_in(worker, fixed, group, &VERTICES_EACH, search)
 }
 
-fn search(yard: &Yard, agents: &[Agent], deadline: &Deadline) -> Option<Vec<Trip>> {
+fn search(yard: &Yard, agents: &[Agent], queue: &Queue, deadline: &Deadline) -> Option<Vec<Trip>> {
     let count = agents.len();
-    let away = |places: &[usize]| (0..count).filter(|&m| places[m] != count + m).count();
     let mut nodes = vec![Node { places: (0..count).collect(), parent: None, trips: 0 }];
-    let mut seen = HashSet::from([nodes[0].places.clone()]);
+    let mut seen = HashSet::from([queue.progress(&nodes[0].places).pattern]);
     let (mut open, mut visits) = (BinaryHeap::from([Reverse((0, 0))]), 0);
     while visits < MOST_VISITS && !deadline.has_passed() {
         let Reverse((_, index)) = open.pop()?;
         let Node { ref places, parent, trips } = nodes[index];
         let places = places.clone();
-        if away(&places) == 0 {
+        if places.iter().copied().eq(count..2 * count) {
             return Some(trips_to(index, &nodes, yard, agents));
         }
         for member in (0..count).filter(|&member| parent.is_none_or(|(_, last)| last != member)) {
@@ -57,8 +59,9 @@ fn search(yard: &Yard, agents: &[Agent], deadline: &Deadline) -> Option<Vec<Trip
             for to in goal.into_iter().chain(branch_ends(yard, reached)) {
                 let mut next = places.clone();
                 next[member] = to;
-                if seen.insert(next.clone()) {
-                    open.push(Reverse((trips + WEIGHT * away(&next), nodes.len())));
+                let progress = queue.progress(&next);
+                if seen.insert(progress.pattern) {
+                    open.push(Reverse((trips + progress.to_go, nodes.len())));
                     nodes.push(Node {
                         places: next,
                         parent: Some((index, member)),

@@ -3,10 +3,15 @@
 use super::Trip;
 use crate::fleet::worker::Worker;
 use crate::geometry::{PLANNER_TOLERANCE, Point, distance_to_segment};
+use crate::map::Walls;
 use crate::sipp::{Agent, Deadline, Graph, Reservations, Traffic};
-use std::collections::{HashMap, VecDeque};
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap, VecDeque};
 
 const MOST_VERTICES: usize = 10_000;
+/// Clearances are told apart in steps of this many planning diameters, and up to this many.
+const CLEARANCE_STEP: f64 = 0.05;
+const AMPLE_CLEARANCE: f64 = 1.5;
 
 /// The floor around a group. Its first places are the members' starts, then their goals, and the
 /// rest follow by their distance from those.
@@ -15,6 +20,13 @@ pub struct Yard {
     pub steps: Vec<Vec<usize>>,
     /// The planning diameter of the largest member, in metres.
     pub widest: f64,
+}
+
+/// The beginning of a shortest way through an empty yard.
+#[derive(Clone, Copy)]
+pub struct Way {
+    pub metres: f64,
+    pub next: Option<usize>,
 }
 
 impl Yard {
@@ -114,6 +126,33 @@ impl Yard {
                 }
             }
             Some(here)
+        })
+    }
+
+    /// The way from each place to `target`, by Dijkstra's algorithm.
+    pub fn ways_to(&self, target: usize) -> Vec<Way> {
+        let mut ways = vec![Way { metres: f64::INFINITY, next: None }; self.positions.len()];
+        ways[target].metres = 0.0;
+        // The bits of a length sort as the length does.
+        let mut open = BinaryHeap::from([Reverse((0, target))]);
+        while let Some(Reverse((_, here))) = open.pop() {
+            for &there in &self.steps[here] {
+                let step = (self.positions[here] - self.positions[there]).norm();
+                let metres = ways[here].metres + step;
+                if metres < ways[there].metres {
+                    ways[there] = Way { metres, next: Some(here) };
+                    open.push(Reverse((metres.to_bits(), there)));
+                }
+            }
+        }
+        ways
+    }
+
+    /// The first place of those farthest from `walls`: the middle of a room or of a junction.
+    pub fn hub(&self, walls: &Walls) -> Option<usize> {
+        (0..self.positions.len()).min_by_key(|&place| {
+            let metres = walls.distance(self.positions[place], AMPLE_CLEARANCE * self.widest);
+            Reverse((metres / self.widest / CLEARANCE_STEP) as u32)
         })
     }
 
