@@ -8,7 +8,7 @@ use crate::model::{
     CollisionTest, Drive, Moves, MovingObstacle, Options, Policy, Profile, Request, Status, Task,
 };
 use crate::sipp::{Agent, Course, Deadline, Disc, DistanceField, Failure, Graph};
-use crate::sipp::{Reservations, Traffic, Weight};
+use crate::sipp::{Reservations, SlowZones, Traffic, Weight};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
@@ -184,6 +184,7 @@ impl<'a> Problem<'a> {
     ) -> Traffic<'t> {
         let ordered = if self.is_retimed { self.agents.len() } else { 0 };
         Traffic::new(table, agent, time_margin, ordered)
+            .with_zones(SlowZones::new(self.zones, agent))
     }
 
     /// The course of `agent`, which is `robot` or a stage of its trip, on the coarsest grid that
@@ -198,6 +199,7 @@ impl<'a> Problem<'a> {
     ) -> Result<Course, Failure> {
         let mut on = |roadmap: Result<_, _>, haste: &Deadline| {
             let graph = Graph::new(agent, roadmap.or(Err(Failure::NoRoute))?, self.options.moves);
+            let graph = Graph { zones: SlowZones::new(self.zones, agent), ..graph };
             Course::new(graph, weight, std::mem::take(&mut field), [haste, deadline])
         };
         let (radius, first) = (agent.disc.radius, self.levels[robot].load(Relaxed));

@@ -18,7 +18,7 @@ const RAMP: f64 = 0.6;
 const LEAST_GAIN: f64 = 0.6;
 /// A straight leg may give up this share of what its beads have gained. They aim that much higher.
 const SLACK: f64 = 0.15;
-/// The robot may wait longer by the time that it takes to drive this many radii.
+/// Waits and speed zones may cost more by the time that it takes to drive this many radii.
 const LONGER_WAIT: f64 = 6.0;
 /// Where traffic forbids the whole change, its halves are tried: at most this many parts in all,
 /// and none of fewer beads than this.
@@ -44,7 +44,10 @@ pub fn keep_clear(
 ) -> Path {
     let (agent, mut timer) = (&graph.agent, Timer::new(&graph.agent, traffic));
     let Some([mut beads, moved]) = beads_of(graph, &path, wanted, deadline) else { return path };
-    let longest_wait = path.waiting_time(agent) + LONGER_WAIT * agent.disc.radius / agent.speed;
+    let lost = |path: &Path| {
+        path.waiting_time(agent) + (path.driving_time() - path.length() / agent.speed)
+    };
+    let most_lost = lost(&path) + LONGER_WAIT * agent.disc.radius / agent.speed;
     let mut parts = VecDeque::from([Range { start: 0, end: beads.len() }]);
     for _ in 0..MOST_PARTS {
         let Some(part) = parts.pop_front().filter(|_| !deadline.has_passed()) else { break };
@@ -55,7 +58,7 @@ pub fn keep_clear(
         trial[part.clone()].copy_from_slice(&moved[part.clone()]);
         let legs = corners(graph, &trial).and_then(|corners| timer.fastest(&corners));
         let new = legs.map(|legs| Path::new(agent, legs, path.cell_size));
-        if let Some(new) = new.filter(|new| new.waiting_time(agent) <= longest_wait) {
+        if let Some(new) = new.filter(|new| lost(new) <= most_lost) {
             (path, beads) = (new, trial);
         } else if part.len() >= 2 * FEWEST_BEADS {
             let middle = part.start.midpoint(part.end);

@@ -35,8 +35,8 @@ pub struct Course {
     pub graph: Graph,
     /// How much the heuristic may overestimate slanted distances.
     pub weight: f64,
-    /// Whether the goal can be seen from the start, but for clutter. If so, walls are left out of
-    /// the heuristic.
+    /// Whether the goal can be seen from the start, but for clutter, with no speed zone between. If
+    /// so, walls and zones are left out of the heuristic.
     pub is_in_sight: bool,
     field: DistanceField,
 }
@@ -52,9 +52,11 @@ impl Course {
     ) -> Result<Self, Failure> {
         let (start, goal) = (graph.start.position, graph.goal.position);
         let is_any_angle = graph.moves == Moves::AnyAngle;
-        let is_in_sight =
-            graph.start.vertex == graph.goal.vertex || is_any_angle && graph.is_clear(start, goal);
-        let may_be_clutter = is_any_angle && !is_in_sight && weight == Weight::Fast;
+        let is_slowed = graph.zones.slowness(start, goal) > 1.0;
+        let may_go_straight = is_any_angle && !is_slowed;
+        let is_in_sight = graph.start.vertex == graph.goal.vertex
+            || may_go_straight && graph.is_clear(start, goal);
+        let may_be_clutter = may_go_straight && !is_in_sight && weight == Weight::Fast;
         let detour = may_be_clutter.then(|| clutter::detour(&graph)).flatten();
         let weight = weight.factor() * detour.unwrap_or(1.0);
         let is_in_sight = is_in_sight || detour.is_some();
@@ -65,7 +67,7 @@ impl Course {
         Ok(course)
     }
 
-    /// About the metres from the start to the goal.
+    /// About the metres from the start to the goal. Those in a speed zone count more.
     pub fn length(&mut self) -> f64 {
         let Self { graph, field, .. } = self;
         if self.is_in_sight {
@@ -107,7 +109,7 @@ impl Course {
     ) -> Result<(), Failure> {
         let Self { graph, field, .. } = self;
         let ends = [graph.start.position, graph.goal.position];
-        field.restart(&graph.roadmap, graph.nodes_of(&graph.goal), ends, weight);
+        field.restart(&graph.roadmap, graph.nodes_of(&graph.goal), ends, weight, &graph.zones);
         let targets = graph.nodes_of(&graph.start);
         if targets.is_empty() {
             return Err(Failure::NoRoute);

@@ -1,6 +1,6 @@
 //! Distances to a goal around the walls, computed only as far as they are asked for.
 
-use super::Roadmap;
+use super::{Roadmap, SlowZones};
 use crate::geometry::Point;
 use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 
@@ -14,7 +14,8 @@ const NONE: u32 = u32::MAX;
 /// A resumable fast march from a goal, in cells.
 ///
 /// Slanted distances are interpolated between neighbours and multiplied by a weight. A cardinal
-/// step always counts 1, so no value exceeds the cardinal distance: Property 2 rests on that.
+/// step always counts 1, so no value exceeds the cardinal distance: Property 2 rests on that. In a
+/// speed zone, each step counts as many times as it is slower.
 #[derive(Debug, Default)]
 pub struct DistanceField {
     /// The distance plus one, negated once settled; 0 where the march has not been.
@@ -27,6 +28,7 @@ pub struct DistanceField {
     first_priority: f32,
     /// `None` allows cardinal steps only.
     weight: Option<f32>,
+    zones: SlowZones,
 }
 
 impl DistanceField {
@@ -37,6 +39,7 @@ impl DistanceField {
         seeds: &[u32],
         [start, goal]: [Point; 2],
         weight: Option<f64>,
+        zones: &SlowZones,
     ) {
         if self.values.len() < roadmap.node_count() as usize {
             self.values = vec![0.0; roadmap.node_count() as usize];
@@ -50,6 +53,7 @@ impl DistanceField {
         self.focus = in_cells(start, size);
         self.first_priority = FOCUS * ((goal - start).norm() / size) as f32;
         self.weight = weight.map(|weight| weight as f32);
+        self.zones = zones.clone();
         self.spread(roadmap, seeds, goal, 1.0);
     }
 
@@ -72,7 +76,7 @@ impl DistanceField {
                 self.values.resize(vertex as usize + 1, 0.0);
             }
             let position = roadmap.position(vertex);
-            let step = (position - place).norm() / size;
+            let step = (position - place).norm() / size * self.zones.slowness(position, place);
             self.lower(vertex, in_cells(position, size), value + step as f32);
         }
     }
@@ -116,6 +120,8 @@ impl DistanceField {
             }
             let (known, value) = (self.values[link.to as usize], value + weight * link.length);
             if known == 0.0 || value < known {
+                let value =
+                    value + weight * link.length * (self.slowness(roadmap, link.to, vertex) - 1.0);
                 self.lower(link.to, in_cells(roadmap.position(link.to), size), value);
             }
         }
@@ -145,8 +151,22 @@ impl DistanceField {
                 if open >> (4 + diagonal) & 1 == 1 { drops[side] } else { 0.0 }
             };
             let drop = across(left_side, direction).max(across(right_side, right_side));
-            self.lower(next, (column as f32 + right, row as f32 + up), value + self.step(drop));
+            let step = if self.zones.exist() {
+                let slowness = self.slowness(roadmap, next, node);
+                slowness * self.step(drop / slowness)
+            } else {
+                self.step(drop)
+            };
+            self.lower(next, (column as f32 + right, row as f32 + up), value + step);
         }
+    }
+
+    #[inline]
+    fn slowness(&self, roadmap: &Roadmap, from: u32, to: u32) -> f32 {
+        if !self.zones.exist() {
+            return 1.0;
+        }
+        self.zones.slowness(roadmap.position(from), roadmap.position(to)) as f32
     }
 
     /// What a cardinal step adds, where the distance falls by `drop` per cell across the step.

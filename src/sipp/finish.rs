@@ -35,7 +35,7 @@ pub fn earliest_finish(
     let (agent, goal) = (&graph.agent, &graph.goal);
     let finish_from = |&vertex: &u32| {
         let from = graph.position(vertex);
-        let duration = (goal.position - from).norm() / agent.speed;
+        let duration = graph.driving_time(from, goal.position);
         let window = Interval::new(agent.start_time.max(free_from - duration), f64::INFINITY);
         let direction = agent.turn_rate.map(|_| heading(goal.position - from));
         let departure = traffic.first_departure(from, goal.position, window)?;
@@ -97,7 +97,7 @@ fn through_surroundings(
         for there in
             stays.iter_mut().filter(|stay| stay.time > time && beside.contains(&stay.vertex))
         {
-            let duration = (there.position - from).norm() / graph.agent.speed;
+            let duration = graph.driving_time(from, there.position);
             let last = leave_by.min(there.safe.end.min(there.time) - duration);
             let window = Interval::new(time.max(there.safe.start - duration), last);
             if let Some(departure) = traffic.first_departure(from, there.position, window) {

@@ -1,6 +1,6 @@
 //! A roadmap with one robot's exact start and goal joined to it.
 
-use super::{Agent, Deadline, Failure, Roadmap};
+use super::{Agent, Deadline, Failure, Roadmap, SlowZones};
 use crate::geometry::{PLANNER_TOLERANCE, Point};
 use crate::model::Moves;
 use std::collections::{HashMap, VecDeque};
@@ -29,6 +29,7 @@ pub struct Graph {
     pub agent: Agent,
     pub roadmap: Arc<Roadmap>,
     pub moves: Moves,
+    pub zones: SlowZones,
     pub start: End,
     pub goal: End,
 }
@@ -62,7 +63,13 @@ impl Graph {
         } else {
             join(agent.goal, agent.disc.radius, roadmap.node_count() + 1)
         };
-        Self { agent: *agent, roadmap, moves, start, goal }
+        Self { agent: *agent, roadmap, moves, zones: SlowZones::default(), start, goal }
+    }
+
+    /// The seconds that the robot drives from `a` to `b`.
+    #[inline]
+    pub fn driving_time(&self, a: Point, b: Point) -> f64 {
+        self.zones.driving_time(&self.agent, a, b)
     }
 
     /// How many vertices there are, not counting landmarks.

@@ -1,15 +1,15 @@
 //! Timing one move between two states.
 
-use super::Agent;
 use super::states::{LazyEdge, NONE, SearchNode, State};
+use super::{Agent, Graph};
 use crate::geometry::heading;
 
 /// The move from `node`, which reaches the state `from`, to the state `to`, at the earliest time
 /// that turning and the two safe intervals allow. Walls and traffic are not looked at.
 #[inline(always)]
-pub fn unchecked(agent: &Agent, node: &SearchNode, from: &State, to: &State) -> Option<LazyEdge> {
-    let along = to.position - from.position;
-    let duration = along.norm() / agent.speed;
+pub fn unchecked(graph: &Graph, node: &SearchNode, from: &State, to: &State) -> Option<LazyEdge> {
+    let (agent, along) = (&graph.agent, to.position - from.position);
+    let duration = graph.driving_time(from.position, to.position);
     let (mut ready, mut last_turn) = (node.arrival, 0.0);
     if agent.turn_rate.is_some() {
         let direction = Some(heading(along));

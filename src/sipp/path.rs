@@ -3,7 +3,7 @@
 use super::Agent;
 use crate::geometry::{Motion, Point, heading};
 
-/// One straight move at full speed.
+/// One straight move at an even speed, which is the top speed unless it meets a speed zone.
 #[derive(Clone, Copy, Debug)]
 pub struct PathLeg {
     pub from: Point,
@@ -45,6 +45,11 @@ impl Path {
     /// The metres driven.
     pub fn length(&self) -> f64 {
         self.legs.iter().map(|leg| (leg.to - leg.from).norm()).sum()
+    }
+
+    /// The seconds driven.
+    pub fn driving_time(&self) -> f64 {
+        self.legs.iter().map(|leg| leg.arrival - leg.departure).sum()
     }
 
     /// The seconds in which `agent` neither drives nor turns.

@@ -19,7 +19,7 @@ pub fn straighten(graph: &Graph, traffic: &Traffic, states: &States, last: u32) 
             departure: pair[1].departure,
             arrival: pair[1].arrival,
         });
-        Path::new(&graph.agent, joined(legs), graph.roadmap.grid().cell_size())
+        Path::new(&graph.agent, joined(graph, legs), graph.roadmap.grid().cell_size())
     };
     let path = path_of(&found);
     if graph.moves == Moves::Cardinal || found.len() < 3 {
@@ -33,7 +33,7 @@ pub fn straighten(graph: &Graph, traffic: &Traffic, states: &States, last: u32) 
         for earlier in index.saturating_sub(LOOK_BACK + 1)..index {
             let from = corners[earlier];
             let to_beat = winner.map_or(f64::INFINITY, |edge| edge.g - 1e-9);
-            let Some(edge) = moves::unchecked(&graph.agent, &best[earlier], from, to) else {
+            let Some(edge) = moves::unchecked(graph, &best[earlier], from, to) else {
                 continue;
             };
             let is_known = earlier + 1 == index;
@@ -67,14 +67,17 @@ fn chain(nodes: &[SearchNode], last: u32) -> Vec<SearchNode> {
     chain
 }
 
-/// `legs`, with those that go straight on without a stop made into one.
-fn joined(legs: impl Iterator<Item = PathLeg>) -> Vec<PathLeg> {
+/// `legs`, with those that go straight on without a stop or a change of speed made into one.
+fn joined(graph: &Graph, legs: impl Iterator<Item = PathLeg>) -> Vec<PathLeg> {
     let mut result: Vec<PathLeg> = Vec::new();
     for leg in legs {
         let goes_on = |last: &PathLeg| {
             let (before, after) =
                 ((last.to - last.from).normalize(), (leg.to - leg.from).normalize());
-            leg.departure == last.arrival && (before - after).norm() < 1e-12
+            let slowness = |leg: &PathLeg| graph.zones.slowness(leg.from, leg.to);
+            leg.departure == last.arrival
+                && (before - after).norm() < 1e-12
+                && (slowness(last) - slowness(&leg)).abs() < 1e-12
         };
         match result.last_mut() {
             Some(last) if goes_on(last) => (last.to, last.arrival) = (leg.to, leg.arrival),

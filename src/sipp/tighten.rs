@@ -30,7 +30,7 @@ pub fn tighten(
     let mut trial =
         Trial { graph, timer: Timer::new(agent, traffic), corners: Vec::new(), legs: Vec::new() };
     let mut best = path;
-    let mut best_score = score(graph, &best);
+    let mut best_score = score(&best);
     for round in 0..tries * best.legs.len() {
         if round % 32 == 0 && deadline.has_passed() {
             break;
@@ -38,7 +38,7 @@ pub fn tighten(
         let Some(changed) = trial.vary(&best, random) else { continue };
         if trial.time(&best, changed, best_score).is_some() {
             let varied = Path::new(agent, std::mem::take(&mut trial.legs), best.cell_size);
-            let varied_score = score(graph, &varied);
+            let varied_score = score(&varied);
             if varied_score < best_score && varied.cost <= best.cost + 1e-9 {
                 (trial.legs, best, best_score) = (best.legs, varied, varied_score);
             }
@@ -47,8 +47,8 @@ pub fn tighten(
     best
 }
 
-fn score(graph: &Graph, path: &Path) -> f64 {
-    path.cost + LENGTH_WEIGHT * path.length() / graph.agent.speed
+fn score(path: &Path) -> f64 {
+    path.cost + LENGTH_WEIGHT * path.driving_time()
 }
 
 /// A changed copy of a path.

@@ -91,7 +91,7 @@ impl<'a> Timer<'a> {
 
     /// The seconds that it takes to drive through `corners`, without turns and waits.
     pub fn driving_time(&self, corners: &[Point]) -> f64 {
-        corners.windows(2).map(|pair| (pair[1] - pair[0]).norm() / self.agent.speed).sum()
+        corners.windows(2).map(|pair| self.traffic.driving_time(pair[0], pair[1])).sum()
     }
 
     fn arrival(&self, legs: &[PathLeg]) -> f64 {

@@ -1,7 +1,7 @@
 //! The reservations as one robot must respect them: safe intervals and safe departures.
 
 use super::paper::constrained_departures;
-use super::{Agent, Reservations};
+use super::{Agent, Reservations, SlowZones};
 use crate::geometry::{Interval, Motion, PLANNER_TOLERANCE, Point, unsafe_departures};
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -17,6 +17,7 @@ struct Separation {
 pub struct Traffic<'a> {
     reservations: &'a Reservations,
     agent: &'a Agent,
+    zones: SlowZones,
     time_margin: f64,
     /// The cell size, if the paper's collision test is used on top of the exact one.
     paper_cell: Option<f64>,
@@ -36,8 +37,8 @@ impl<'a> Traffic<'a> {
         time_margin: f64,
         ordered: usize,
     ) -> Self {
-        let mut traffic =
-            Self { reservations, agent, time_margin, paper_cell: None, excused: Vec::new() };
+        let (zones, paper_cell, excused) = Default::default();
+        let mut traffic = Self { reservations, agent, zones, time_margin, paper_cell, excused };
         traffic.excuse_cramped_start(ordered);
         traffic
     }
@@ -45,6 +46,17 @@ impl<'a> Traffic<'a> {
     /// Adds the paper's constraint points, on cells of `cell_size` metres.
     pub fn with_paper_test(self, cell_size: f64) -> Self {
         Self { paper_cell: Some(cell_size), ..self }
+    }
+
+    /// Makes the robot's moves take longer in `zones`.
+    pub fn with_zones(self, zones: SlowZones) -> Self {
+        Self { zones, ..self }
+    }
+
+    /// The seconds that the robot drives from `from` to `to`.
+    #[inline]
+    pub fn driving_time(&self, from: Point, to: Point) -> f64 {
+        self.zones.driving_time(self.agent, from, to)
     }
 
     /// Replaces `safe` with the safe intervals of `place` that end after `from`, in time order.
@@ -109,7 +121,7 @@ impl<'a> Traffic<'a> {
 
     /// The first safe departure from `from` to `to` within `window`.
     pub fn first_departure(&self, from: Point, to: Point, window: Interval) -> Option<f64> {
-        let duration = (to - from).norm() / self.agent.speed;
+        let duration = self.driving_time(from, to);
         let mut departure = window.start;
         while departure <= window.end && departure.is_finite() {
             match self.postpone(from, to, duration, departure) {
@@ -122,7 +134,7 @@ impl<'a> Traffic<'a> {
 
     /// The time after which every departure from `from` to `to` is safe; it may be infinite.
     pub fn clear_for_good(&self, from: Point, to: Point) -> f64 {
-        let shape = Motion::between(from, to, 0.0, (to - from).norm() / self.agent.speed);
+        let shape = Motion::between(from, to, 0.0, self.driving_time(from, to));
         let mut last = 0.0_f64;
         let _ = self.reservations.along::<()>(&shape, f64::INFINITY, |id| {
             let (other, keep) = (self.reservations.segment(id), self.separation(id, false));

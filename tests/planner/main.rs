@@ -14,3 +14,4 @@ mod paper_properties;
 mod profiles;
 mod reasons;
 mod scenes;
+mod speed_zones;

@@ -97,7 +97,7 @@ fn search(members: &mut [Member], most_cost: f64, deadline: &Deadline) -> Option
 fn after_step(members: &[Member], node: &Node, mover: usize, to: u32) -> Option<Node> {
     let position = |member: usize| members[member].place(node.places[member]).position;
     let (from, there) = (position(mover), members[mover].place(to).position);
-    let duration = ((there - from).norm() / members[mover].course.graph.agent.speed) as f32;
+    let duration = members[mover].course.graph.driving_time(from, there) as f32;
     let mut next = *node;
     next.places[mover] = to;
     next.clocks[mover] += duration;

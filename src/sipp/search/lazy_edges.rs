@@ -32,7 +32,7 @@ impl Search<'_> {
     pub(super) fn add_edge(&mut self, from: u32, to: u32, kind: EdgeKind) -> Option<f64> {
         let (node, target) = (self.states.node(from), self.states.state(to));
         let origin = self.states.state(node.state);
-        let edge = moves::unchecked(&self.course.graph.agent, node, origin, target)?;
+        let edge = moves::unchecked(&self.course.graph, node, origin, target)?;
         if target.vertex == origin.vertex || !self.would_improve(to, edge.g) {
             return None;
         }

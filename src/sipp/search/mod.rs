@@ -112,13 +112,12 @@ impl Search<'_> {
         let s = self.states.close(index);
         let parent = self.shortcut_origin(&s);
         let graph = &self.course.graph;
-        let seconds_per_metre = 1.0 / graph.agent.speed;
         let mut neighbours = std::mem::take(&mut self.states.neighbours);
         graph.neighbours(s.vertex, graph.moves, &mut neighbours); // 6
         for &cfg in &neighbours {
             for next in self.states_of(cfg) {
                 let successor = self.states.state(next); // 28, 29
-                let m_time = (successor.position - s.position).norm() * seconds_per_metre; // 25
+                let m_time = self.course.graph.driving_time(s.position, successor.position); // 25
                 let (start_t, end_t) = (s.g + m_time, s.safe.end + m_time); // 26, 27
                 if successor.safe.start > end_t {
                     break; // 30, 31; the later intervals begin later still
