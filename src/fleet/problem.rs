@@ -283,13 +283,17 @@ impl<'a> Problem<'a> {
 }
 
 /// Whether the request is in the paper's terms: fixed cells, cardinal moves, its collision test, or
-/// a Moving AI instance, whose pixels are cells of 1 m that each hold one robot.
+/// a map such as Moving AI's, whose pixels are cells of 1 m that each hold one robot, with its margin
+/// or without. Such cells miss no floor.
 fn keeps_to_cells(grids: &Grids, request: &Request, options: &Options) -> bool {
+    let fills_a_pixel = |margin: f64| {
+        request.tasks.iter().all(|task| (task.robot.radius + margin - 0.5).abs() < 1e-12)
+    };
     options.cell_size.is_some()
         || options.moves == Moves::Cardinal
         || options.collision_test == CollisionTest::Paper
         || grids.map.resolution() == 1.0
-            && request.tasks.iter().all(|task| task.robot.radius == 0.5)
+            && (fills_a_pixel(0.0) || fills_a_pixel(options.safety_margin))
 }
 
 fn agent(grids: &Grids, task: &Task, policy: &Policy) -> Agent {

@@ -136,3 +136,15 @@ fn a_robot_waits_for_an_obstacle_that_crosses_its_goal_late() {
 fn an_empty_request_gives_an_empty_plan() {
     assert_eq!(solve(&open_floor(1.0, 1.0), &request([]), &unhurried()).makespan(), 0.0);
 }
+
+#[test]
+fn robots_that_fill_a_pixel_with_their_margin_plan_as_the_papers_robots_do() {
+    for mut random in cases(5) {
+        let (map, free) = scattered(&mut random, 16, 0.15);
+        let mut fleet = shuffled_fleet(&mut random, &free, 6);
+        let bare = plan(&map, &fleet, &unhurried()).sum_of_costs();
+        fleet.tasks.iter_mut().for_each(|task| task.robot.radius = 0.4);
+        let with_margin = plan(&map, &fleet, &Options { safety_margin: 0.1, ..unhurried() });
+        assert!((with_margin.sum_of_costs() - bare).abs() < 1e-6);
+    }
+}
