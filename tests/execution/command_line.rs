@@ -113,3 +113,26 @@ fn an_imperfection_out_of_range_is_bad_input() {
         assert_eq!(run(&folder, &format!("simulate --plan plan.json {option}")).0, 2, "{option}");
     }
 }
+
+#[test]
+fn a_base_that_is_weaker_than_planned_is_reported_and_touches_nothing() {
+    let folder = crossing(0.0);
+    let fleet = "defaults: {radius: 0.4, max_speed: 1, max_turn_rate: 1.5, max_acceleration: 1}
+robots:
+  - {name: a, start: [1, 5], goal: [9, 5]}
+  - {name: b, start: [5, 1], goal: [5, 9]}";
+    std::fs::write(folder.path().join("fleet.yaml"), fleet).unwrap();
+    assert_eq!(run(&folder, "plan --fleet fleet.yaml --safety-margin 0.1 -o plan.json").0, 0);
+    for (limit, status, said) in [
+        ("0.3", 0, "\"b\" is slower than planned: max_acceleration is 0.3, but"),
+        ("0", 2, "max_acceleration must be between"),
+        ("1", 0, ""),
+    ] {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_aa-sipp"));
+        command.args("simulate --map room.map --plan plan.json --max-acceleration".split(' '));
+        let output = command.arg(limit).current_dir(&folder).output().unwrap();
+        let warnings = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(status));
+        assert!(warnings.contains(said) && warnings.is_empty() == said.is_empty(), "{warnings}");
+    }
+}

@@ -178,9 +178,7 @@ fn curves_are_driven_at_full_speed_within_a_third_of_the_margin() {
             println!(
                 "{drive:?} at {speed} m/s, {lag} s late: {off:.3} m off, {slowest:.2} m/s, {time:.2} s"
             );
-            // An omni drive sets off before that, and misjudges its course until it knows.
-            let most = if drive == Drive::Omni && lag > 0.0 { MARGIN * 0.6 } else { MARGIN / 3.0 };
-            assert!(off < most && slowest > 0.95 * speed);
+            assert!(off < MARGIN / 3.0 && slowest > 0.95 * speed);
             let turn = if drive == Drive::Omni { 0.0 } else { 1.2 };
             assert!(time < length(&rig.grant.path) / speed + speed / 0.9 + turn + 0.6);
         }
@@ -369,4 +367,28 @@ fn a_follower_that_gets_only_plain_grants_drives_the_same_curves_more_slowly() {
         rig.drive()
     });
     assert!(time > guided + 2.0 && rig.farthest_off < MARGIN, "{time} {}", rig.farthest_off);
+}
+
+#[test]
+fn a_robot_with_late_and_noisy_poses_keeps_its_margin_when_it_is_delayed_as_it_turns() {
+    for drive in [Drive::Differential, Drive::Omni] {
+        let mut farthest: f64 = 0.0;
+        for seed in 0..40 {
+            let mut rig = Rig::on_course(1.0, drive);
+            rig.set_base(Limits::default(), Delays::seeded(seed, 0, 40.0));
+            rig.set_imperfections(&imperfect(|it| {
+                (it.position_noise, it.yaw_noise, it.seed) = (0.01, 0.01, seed);
+                (it.pose_rate, it.pose_latency) = ([5.0, 20.0][seed as usize % 2], 0.1);
+            }));
+            while rig.now < 30.0 && !rig.report.strayed {
+                // As the planner does, ask an omni drive for a heading that lies further on.
+                let heading = turn_between(0.0, 0.5 * (rig.report.progress + 2.0));
+                rig.guidance.heading = (drive == Drive::Omni).then_some(heading);
+                rig.step(Rig::drive);
+            }
+            farthest = farthest.max(rig.farthest_off);
+        }
+        println!("{drive:?}: {farthest:.3} m off");
+        assert!(farthest < MARGIN);
+    }
 }

@@ -13,6 +13,7 @@ mod lab;
 mod living;
 mod localization;
 mod mishaps;
+mod motion;
 mod obstacles;
 mod plan_only;
 mod profiles;

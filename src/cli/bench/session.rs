@@ -72,10 +72,10 @@ impl<'a> Bench<'a> {
         }
     }
 
-    /// The seeds to run of a suite's `usual` number. Each is a set named like `seed 17.`.
-    pub fn seeds(&self, usual: usize) -> Vec<u64> {
-        let wanted = (0..usual as u64).filter(|seed| self.count(&format!("seed {seed}."), 1) > 0);
-        wanted.take(self.args.instances.map_or(usual, |most| most as usize)).collect()
+    /// The seeds to run of a suite's `usual` ones. Each is a set named like `seed 17.`.
+    pub fn seeds(&self, usual: std::ops::Range<u64>) -> Vec<u64> {
+        let wanted = usual.filter(|seed| self.count(&format!("seed {seed}."), 1) > 0);
+        wanted.take(self.args.instances.map_or(usize::MAX, |most| most as usize)).collect()
     }
 
     /// The data file that the set `name` needs, if the set is asked for and the file is there.

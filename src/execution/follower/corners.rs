@@ -15,7 +15,7 @@ pub(in crate::execution) const SHARP: f64 = 0.25;
 const STRAIGHT: f64 = 1e-8;
 /// An arc reaches at most this many metres to each side of its corner...
 const WIDEST: f64 = 0.25;
-/// ...is at most this many times as long on one side as on the other...
+/// ...reaches at most this many times as far as suits the chords around it...
 const LOPSIDED: f64 = 3.0;
 /// ...and cuts it by at most this share of the margin.
 const CUT: f64 = 0.075;
@@ -64,7 +64,7 @@ pub(super) fn round(lines: &mut [Line], margin: f64, limits: &Limits, drive: Dri
             // The end of the grant cuts the last line short.
             let onward = if next + 1 == lines.len() { b.length.max(a.length) } else { b.length };
             let widest = WIDEST.min(4.0 * CUT * margin / turn.abs());
-            let widest = widest.min(LOPSIDED * a.length.min(onward) / 2.0);
+            let widest = widest.min(LOPSIDED * usual_length(lines, next) / 2.0);
             (bend.before, bend.after) = (widest.min(a.length / 2.0), widest.min(onward / 2.0));
             bend.curvature = turn / (bend.before + bend.after);
             bend.speed = bend.speed.min(match drive {
@@ -85,6 +85,16 @@ pub(super) fn round(lines: &mut [Line], margin: f64, limits: &Limits, drive: Dri
         let bend = lines[next - 1].exit;
         (lines[next - 1].exit_speed, lines[next].entry) = (bend.speed, bend);
     }
+}
+
+/// The length of the chords on the side of the corner before `next` that has the shorter ones. One
+/// or two very short chords, as between two curves, do not count.
+fn usual_length(lines: &[Line], next: usize) -> f64 {
+    let longest = |some: &[Line]| some.iter().map(|line| line.length).fold(0.0, f64::max);
+    let (behind, ahead) = (&lines[next.saturating_sub(3)..next], &lines[next..]);
+    let cut_off = if next < 3 { 2.0 * lines[0].entry.before } else { 0.0 };
+    let onward = if ahead.len() > 3 { longest(&ahead[..3]) } else { f64::INFINITY };
+    longest(behind).max(cut_off).min(onward)
 }
 
 /// The curvature at one distance along the route, and the line whose exit that is.

@@ -10,6 +10,9 @@ use crate::model::Drive;
 /// Lengths in metres below this are rounding errors.
 pub(super) const ROUNDING: f64 = 1e-9;
 
+/// A speed zone is taken to be this share of the margin longer at each end.
+const ZONE_SPARE: f64 = 0.05;
+
 /// How whatever takes the follower's commands can move the robot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Moves {
@@ -55,7 +58,14 @@ impl GrantedPath {
         });
         let drive = as_planned.map_or(Drive::Differential, |it| it.drive);
         let reversing = as_planned.filter(|_| drive == Drive::Differential);
-        let mut slow_parts = guidance.map_or_else(Vec::new, |it| it.slow_parts.clone());
+        let mut slow_parts = guidance
+            .iter()
+            .flat_map(|it| &it.slow_parts)
+            .map(|it| {
+                let spare = ZONE_SPARE * grant.margin;
+                SlowPart::new(it.start - spare, it.end + spare, it.max_speed)
+            })
+            .collect::<Vec<_>>();
 
         let mut lines: Vec<Line> = Vec::with_capacity(grant.path.len());
         let mut offset = grant.offset;

@@ -35,8 +35,8 @@ use steering::Steering;
 use tracker::Tracker;
 
 /// A robot that may be at two places does not drive if they call for turn rates that differ by this
-/// many radians per second.
-const DISCORD: f64 = 0.6;
+/// many radians per second, or for courses that differ by this many radians.
+const DISCORD: (f64, f64) = (0.6, 0.2);
 /// A controller is expected to slow down so that the rest of its path takes this many seconds.
 const CONTROLLER_APPROACH: f64 = 1.0;
 /// The margin, in metres, by which jumps are judged until a grant gives the real one.
@@ -248,7 +248,7 @@ impl Follower {
             Steering { speed: wanted.speed.min(self.estimator.speed_limit()), ..wanted }
         } else if last.speed() > 0.0 {
             let along_path = if self.strayed { self.steer_unseen(now) } else { self.steer(now) };
-            Steering { speed: 0.0, ..along_path }
+            self.without_spin(Steering { speed: 0.0, ..along_path })
         } else {
             let probe = self.probe(now);
             Steering::turn(probe.map_or(0.0, |probe| probe.steer(last.angular, elapsed, &limits)))
@@ -268,9 +268,21 @@ impl Follower {
         let seen = tracker.steer(pose);
         let Some(blind) = self.estimator.reckoned(now, self.bounds()) else { return seen };
         let blind = tracker.steer(blind);
-        let discord = (seen.angular - blind.angular).abs() + (seen.course - blind.course).norm();
-        let speed = (1.0 - discord / DISCORD).max(0.0) * seen.speed.min(blind.speed);
-        Steering { speed, ..if self.command.speed() > 0.0 { blind } else { seen } }
+        let discord = (seen.angular - blind.angular).abs() / DISCORD.0
+            + (seen.course - blind.course).norm() / DISCORD.1;
+        let speed = (1.0 - discord).max(0.0) * seen.speed.min(blind.speed);
+        // A robot that is only slowed stays in doubt, and must not cut its curve all the while.
+        let course = seen.course.lerp(&blind.course, discord.min(1.0)).normalize();
+        match self.command.speed() > 0.0 {
+            true => self.without_spin(Steering { speed, course, ..blind }),
+            false => Steering { speed, ..seen },
+        }
+    }
+
+    /// An omni drive need not turn to keep its course, and does not while anything is amiss.
+    fn without_spin(&self, steering: Steering) -> Steering {
+        let is_omni = self.granted.as_ref().is_some_and(|path| path.drive == Drive::Omni);
+        Steering { angular: if is_omni { 0.0 } else { steering.angular }, ..steering }
     }
 
     /// What keeps a robot in its curve while it brakes with a pose that is not to be believed.

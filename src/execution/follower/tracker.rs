@@ -81,9 +81,18 @@ impl Tracker<'_> {
         let swing = self.curve_rate(lines, pose.position, self.period) - self.last.angular;
         let aim = self.aim(lines[0], pose.position, approach) + swing * self.period / 2.0;
         let (sin, cos) = (aim - pose.yaw).sin_cos();
-        let fastest = SPIN_SHARE * self.path.limits.max_acceleration / self.last.speed();
-        let angular = self.turn_to_heading(pose).clamp(-fastest, fastest);
-        Steering { speed, course: Vector::new(cos, sin), angular }
+        Steering { speed, course: Vector::new(cos, sin), angular: self.spin(lines, pose) }
+    }
+
+    /// The turn rate of an omni drive that is under way. An error in its heading becomes one in its
+    /// course, so it turns no faster than it must to be done by the end of `lines`.
+    fn spin(&self, lines: &[Line], pose: Pose) -> f64 {
+        let (limits, level) = (self.path.limits, lines[0].level_with(pose.position));
+        let seconds = (lines[lines.len() - 1].end() - level).max(0.0) / limits.max_speed;
+        let error = self.path.heading.map_or(0.0, |heading| turn_between(pose.yaw, heading));
+        let fastest =
+            (SPIN_SHARE * limits.max_acceleration / self.last.speed()).min(error.abs() / seconds);
+        self.turn_to_heading(pose).clamp(-fastest, fastest)
     }
 
     /// The direction that leads from `position` onto the rounded path in about `seconds`.

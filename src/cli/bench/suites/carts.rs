@@ -3,11 +3,12 @@
 use super::super::Result;
 use super::super::report::Table;
 use super::super::session::Bench;
+use super::seeds;
 use crate::cli::console::tell;
-use crate::execution::{Conditions, Trial, simulate, stalls_between};
+use crate::execution::{Conditions, Trial, simulate_on, stalls_between};
 use crate::fleet::Planner;
 use crate::geometry::{Vector, distance_to_segment};
-use crate::model::{Interrupt, MovingObstacle, Plan, Trajectory, Waypoint};
+use crate::model::{Interrupt, MovingObstacle, Plan, Site, Trajectory, Waypoint};
 use crate::verify::least_clearance;
 use fastrand::Rng;
 use indicatif::ProgressIterator;
@@ -15,7 +16,7 @@ use std::f64::consts::TAU;
 
 /// Seconds between two looks at a trace.
 const STEP: f64 = 0.05;
-/// Seconds that a robot may need to turn and gather speed. Plans allow no time for the latter.
+/// Seconds that a robot may need to turn and gather speed.
 const GETTING_GOING: f64 = 4.0;
 
 /// How a run ended.
@@ -32,6 +33,7 @@ enum End {
 
 pub(super) fn run(bench: &mut Bench) -> Result<Table> {
     let columns = [
+        "motion keys",
         "driven",
         "runs",
         "no contact",
@@ -41,45 +43,66 @@ pub(super) fn run(bench: &mut Bench) -> Result<Table> {
         "unfinished",
     ];
     let mut table = Table::new("Driving among carts", &columns);
-    let mut ends = [Vec::new(), Vec::new()];
-    for seed in bench.seeds(1000).into_iter().progress() {
-        let Trial { map, request, options, .. } = with_carts(seed)?;
-        let plan = Planner::new(map.clone()).plan(&request, &options, &Interrupt::default())?;
-        for (ends, delay_seed) in ends.iter_mut().zip([None, Some(seed)]).filter(|_| plan.solved())
-        {
-            let trace = simulate(&map, &plan, Conditions { delay_seed, ..Conditions::default() })?;
-            let without_carts = Plan { obstacles: Vec::new(), ..trace.clone() };
-            let hits: Vec<_> =
-                (0..trace.robots.len()).filter_map(|robot| hit(&trace, robot)).collect();
-            let stalled = |hit: &Hit| delay_seed.is_some_and(|seed| hit.follows_stall(seed, &plan));
-            let end = if least_clearance(&map, &without_carts).least() < 0.0
-                || !hits.iter().all(|hit| stalled(hit) || hit.had_no_time)
+    for (keys, seeds) in seeds::kinds(bench, [1000, 500]) {
+        let mut ends = [Vec::new(), Vec::new()];
+        for seed in seeds.into_iter().progress() {
+            let trial = with_carts(seed)?;
+            let (policy, map) = (seeds::policy(&trial, seed), trial.map);
+            let plan = Planner::new(map.clone()).plan_with(
+                &trial.request,
+                &policy,
+                &Interrupt::default(),
+            )?;
+            for (ends, delay_seed) in
+                ends.iter_mut().zip([None, Some(seed)]).filter(|_| plan.solved())
             {
-                End::Contact
-            } else if !trace.solved() {
-                End::Unfinished
-            } else if hits.is_empty() {
-                End::Clear
-            } else if hits.iter().all(stalled) {
-                End::HitStalled
-            } else {
-                End::HitAtStart
-            };
-            if matches!(end, End::Contact | End::Unfinished) {
-                tell(format!("error: seed {seed}: {end:?} with delays {delay_seed:?}, {hits:.2?}"));
-                bench.unsafe_plans += 1;
+                let trace = simulate_on(
+                    &Site::new(map.clone()),
+                    &plan,
+                    &policy.profiles,
+                    Conditions { delay_seed, ..Conditions::default() },
+                )?;
+                let without_carts = Plan { obstacles: Vec::new(), ..trace.clone() };
+                let hits: Vec<_> =
+                    (0..trace.robots.len()).filter_map(|robot| hit(&trace, robot)).collect();
+                let stalled =
+                    |hit: &Hit| delay_seed.is_some_and(|seed| hit.follows_stall(seed, &plan));
+                let end = if least_clearance(&map, &without_carts).least() < 0.0
+                    || !hits.iter().all(|hit| stalled(hit) || hit.had_no_time)
+                {
+                    End::Contact
+                } else if !trace.solved() {
+                    End::Unfinished
+                } else if hits.is_empty() {
+                    End::Clear
+                } else if hits.iter().all(stalled) {
+                    End::HitStalled
+                } else {
+                    End::HitAtStart
+                };
+                if matches!(end, End::Contact | End::Unfinished) {
+                    tell(format!(
+                        "error: seed {seed}: {end:?} with delays {delay_seed:?}, {hits:.2?}"
+                    ));
+                    bench.unsafe_plans += 1;
+                }
+                ends.push(end);
             }
-            ends.push(end);
         }
-    }
-    for (name, ends) in
-        ["on time", "late"].into_iter().zip(ends).filter(|(_, ends)| !ends.is_empty())
-    {
-        let kinds = [End::Clear, End::HitStalled, End::HitAtStart, End::Contact, End::Unfinished];
-        let counts = kinds.map(|kind| ends.iter().filter(|&&end| end == kind).count().to_string());
-        table.row(
-            [name.to_owned(), ends.len().to_string()].into_iter().chain(counts).collect::<Vec<_>>(),
-        );
+        for (name, ends) in
+            ["on time", "late"].into_iter().zip(ends).filter(|(_, ends)| !ends.is_empty())
+        {
+            let kinds =
+                [End::Clear, End::HitStalled, End::HitAtStart, End::Contact, End::Unfinished];
+            let counts =
+                kinds.map(|kind| ends.iter().filter(|&&end| end == kind).count().to_string());
+            table.row(
+                [keys.to_owned(), name.to_owned(), ends.len().to_string()]
+                    .into_iter()
+                    .chain(counts)
+                    .collect::<Vec<_>>(),
+            );
+        }
     }
     Ok(table)
 }

@@ -14,6 +14,7 @@ mod noise;
 mod paper;
 mod real;
 mod scaling;
+mod seeds;
 
 use super::Result;
 use super::report::Table;

@@ -165,7 +165,7 @@ impl Lab {
         // The claim must hold a shoved robot for good, and not by chance or as it rolls through it.
         let near = self.settings.options.safety_margin / 2.0;
         let is_seen = shown.is_some_and(|(state, _)| (state.pose.position - place).norm() < near);
-        let is_at_rest = self.simulation.robots[robot].body.velocity().linear == 0.0;
+        let is_at_rest = self.simulation.robots[robot].body.omni_velocity().speed() == 0.0;
         let is_unreported = moved_at.is_some_and(|since| now - since < REPORTING_TIME);
         if is_covered && (is_seen && is_at_rest || !is_unreported) {
             *moved_at = None;

@@ -1,15 +1,15 @@
 //! A simulated lab: its floor, its robots and its operator.
 
 use super::super::super::Result;
-use super::TROUBLE;
 use super::judge::{Fault, Judge, Kind};
+use super::{TROUBLE, seeds};
 use crate::execution::{
     Body, Command, Coordinator, Delays, Follower, FollowerSettings, Goal, Imperfections, Limits,
     Network, Pose, RobotState, Settings, Simulation, Trial,
 };
 use crate::geometry::Point;
 use crate::map::OccupancyMap;
-use crate::model::{MovingObstacle, Options, Place};
+use crate::model::{MovingObstacle, Options, Place, Policy};
 use fastrand::Rng;
 use std::sync::Arc;
 
@@ -32,6 +32,7 @@ pub(super) struct Lab {
     pub random: Rng,
     pub judge: Judge,
     pub settings: Settings,
+    policy: Policy,
     pub has_roster: bool,
     /// The map without any crate.
     pub floor: Arc<OccupancyMap>,
@@ -52,9 +53,11 @@ impl Lab {
     /// four has no roster.
     pub fn seeded(seed: u64) -> Result<Self> {
         let mut random = Rng::with_seed(seed);
-        let Trial { map, request, options, spare_places } =
-            Trial::seeded(seed, random.usize(3..=14))?;
+        let trial = Trial::seeded(seed, random.usize(3..=14))?;
+        let policy = seeds::policy(&trial, seed);
+        let Trial { map, request, options, spare_places } = trial;
         let options = Options { threads: 1, time_limit: 2.0, ..options };
+        let policy = Policy { options: options.clone(), ..policy };
         let settings = Settings { options, ..Settings::default() };
         let network = Network { loss: 0.3 * random.f64(), latency: 0.3 * random.f64(), seed };
         let mut simulation = Simulation::new(Coordinator::new(settings.clone(), 1)?, network, 0.05);
@@ -64,7 +67,8 @@ impl Lab {
         let mut goals = Vec::new();
         for (index, task) in request.tasks.into_iter().enumerate() {
             let pose = Pose { position: task.start.position, yaw: task.start.yaw.unwrap_or(0.0) };
-            let body = Body::new(pose, Limits::default(), Delays::seeded(seed, index, TROUBLE));
+            let body = Body::new(pose, Limits::default(), Delays::seeded(seed, index, TROUBLE))
+                .with_profile(&policy.profiles.of(&task.robot.name));
             let goal = Goal { robot: task.robot, start: None, goal: task.goal };
             simulation.add(goal.robot.clone(), body, follower(&goal, 1)?, 0.1);
             simulation.robots[index].set_imperfections(&imperfections)?;
@@ -74,6 +78,7 @@ impl Lab {
             simulation,
             judge: Judge::new(goals.len()),
             settings,
+            policy,
             has_roster: random.u8(..4) > 0,
             random,
             floor: map.clone(),
@@ -101,7 +106,8 @@ impl Lab {
     pub fn start_planner(&mut self) {
         self.serial += 1;
         self.planner_started = self.now();
-        self.simulation.coordinator = Coordinator::new(self.settings.clone(), self.serial).ok();
+        self.simulation.coordinator =
+            Coordinator::with_policy(self.settings.clone(), self.policy.clone(), self.serial).ok();
         if let Some(coordinator) = self.simulation.coordinator.as_mut().filter(|_| self.has_roster)
         {
             for goal in &self.goals {

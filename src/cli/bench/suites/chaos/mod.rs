@@ -7,6 +7,7 @@ mod mishaps;
 use super::super::Result;
 use super::super::report::{Table, fixed};
 use super::super::session::Bench;
+use super::seeds;
 use crate::cli::console::tell;
 use indicatif::ProgressIterator;
 use judge::{Fault, Kind, Tally};
@@ -19,6 +20,7 @@ const RECOVERY: f64 = 400.0;
 
 pub(super) fn run(bench: &mut Bench) -> Result<Table> {
     let columns = [
+        "motion keys",
         "seeds",
         "mishaps",
         "goals reached",
@@ -30,27 +32,39 @@ pub(super) fn run(bench: &mut Bench) -> Result<Table> {
         "least clearance m",
     ];
     let mut table = Table::new("Driving through mishaps", &columns);
-    let seeds = bench.seeds(10_000);
-    let (mut tally, mut faults) = (Tally::default(), Vec::new());
-    for &seed in seeds.iter().progress() {
-        let mut lab = Lab::seeded(seed)?;
-        if let Err(Fault { kind, what }) = live_through(&mut lab) {
-            tell(format!("error: seed {seed}: at {:.2} s {what}\n{}", lab.now(), lab.summary()));
-            faults.push(kind);
+    for (keys, seeds) in seeds::kinds(bench, [10_000, 1000]) {
+        let (mut tally, mut faults) = (Tally::default(), Vec::new());
+        for &seed in seeds.iter().progress() {
+            let mut lab = Lab::seeded(seed)?;
+            if let Err(Fault { kind, what }) = live_through(&mut lab) {
+                tell(format!(
+                    "error: seed {seed}: at {:.2} s {what}\n{}",
+                    lab.now(),
+                    lab.summary()
+                ));
+                faults.push(kind);
+            }
+            tally.add(lab.judge.tally);
         }
-        tally.add(lab.judge.tally);
-    }
-    if !seeds.is_empty() {
-        let kinds = [Kind::Contact, Kind::OutsideClaim, Kind::SilentStandstill, Kind::Unfinished];
-        let counts = [seeds.len(), tally.mishaps, tally.reached, tally.given_up.values().sum()];
-        let found = kinds.map(|kind| faults.iter().filter(|&&fault| fault == kind).count());
-        let cells = counts.iter().chain(&found).map(usize::to_string);
-        table.row(cells.chain([fixed(tally.least_clearance, 3)]).collect::<Vec<_>>());
-        for (reason, count) in &tally.given_up {
-            table.note(format!("Goals given up as `{reason}`: {count}."));
+        if !seeds.is_empty() {
+            let kinds =
+                [Kind::Contact, Kind::OutsideClaim, Kind::SilentStandstill, Kind::Unfinished];
+            let counts = [seeds.len(), tally.mishaps, tally.reached, tally.given_up.values().sum()];
+            let found = kinds.map(|kind| faults.iter().filter(|&&fault| fault == kind).count());
+            let cells = counts.iter().chain(&found).map(usize::to_string);
+            table.row(
+                [keys.to_owned()]
+                    .into_iter()
+                    .chain(cells)
+                    .chain([fixed(tally.least_clearance, 3)])
+                    .collect::<Vec<_>>(),
+            );
+            for (reason, count) in &tally.given_up {
+                table.note(format!("Goals given up as `{reason}`, keys {keys}: {count}."));
+            }
         }
+        bench.unsafe_plans += faults.len();
     }
-    bench.unsafe_plans += faults.len();
     Ok(table)
 }
 
