@@ -55,7 +55,7 @@ class WatchedFleet:
         self.ros = ros
         self.client = FleetClient(ros, namespace)
         file = yaml.safe_load(fleet_file.read_text())
-        robots = {robot["name"]: file["defaults"] | robot for robot in file["robots"]}
+        robots = {robot["name"]: file.get("defaults", {}) | robot for robot in file["robots"]}
         self.radii = {name: robot["radius"] for name, robot in robots.items()}
         self.goals = {name: robot["goal"] for name, robot in robots.items()}
         prefix = self.client.prefix
