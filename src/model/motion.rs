@@ -15,6 +15,8 @@ pub(crate) struct MotionModel {
     pub acceleration: f64,
     pub turn_rate: f64,
     pub turn_acceleration: f64,
+    /// The metres by which it may leave a curve when its commands cease.
+    pub unsteered_room: f64,
 }
 
 impl MotionModel {
@@ -27,6 +29,7 @@ impl MotionModel {
             acceleration: profile.max_acceleration.unwrap_or(f64::INFINITY),
             turn_rate: robot.max_turn_rate.unwrap_or(f64::INFINITY),
             turn_acceleration: profile.max_turn_acceleration.unwrap_or(f64::INFINITY),
+            unsteered_room: f64::INFINITY,
         }
     }
 
@@ -60,6 +63,21 @@ impl MotionModel {
         let drop = (speed - least).max(0.0);
         drop * drop / (2.0 * speed * self.acceleration) * (1.0 + 1.0 / BRAKING_SHARE)
     }
+}
+
+/// The highest speed on a curve from which a base halts within `room` metres of that curve when its
+/// commands cease. Its speed and its turn rate then fall on their own, so it leaves the curve.
+pub(crate) fn unsteered_speed(curvature: f64, [braking, turn_braking]: [f64; 2], room: f64) -> f64 {
+    // Going straight on, it ends curvature · distance² / 2 off, or a little more beside chords. The
+    // turn that it still makes while its turn rate falls saves up to about half of that.
+    let share = (1.15 - 1.35 * curvature * braking / turn_braking).max(0.55);
+    let distance = (2.0 * room / (share * curvature)).sqrt();
+    (2.0 * braking * distance).sqrt()
+}
+
+/// The `room` for [`unsteered_speed`] under a safety margin. With no margin nothing is guaranteed.
+pub(crate) fn unsteered_room(margin: f64) -> f64 {
+    if margin > 0.0 { margin.max(0.02) } else { f64::INFINITY }
 }
 
 fn with_braking(limit: f64) -> [f64; 2] {

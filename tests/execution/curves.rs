@@ -18,12 +18,15 @@ const TURNS: [(f64, f64); 6] =
 /// `TURNS` as the chords of clothoids and arcs that suit `speed`.
 fn course(speed: f64, drive: Drive) -> Vec<Point> {
     let curvature = if drive == Drive::Omni { 0.7 / speed.powi(2) } else { 0.9 * 1.5 / speed };
+    // Above 1 m/s, a base that is no longer steered would leave such a curve by over the margin.
+    let curvature = if speed > 1.0 { 6.6 * MARGIN / speed.powi(4) } else { curvature };
     let sharpness = 0.6 * 3.0 / speed.powi(2);
     let (mut path, mut yaw) = (vec![Point::origin()], 0.0_f64);
     for (turn, straight) in TURNS {
         let peak = curvature.min((turn.abs() * sharpness).sqrt());
         let (length, mut at) = (turn.abs() / peak + peak / sharpness, path[path.len() - 1]);
-        let steps = if turn == 0.0 { 0 } else { 50 * (length * peak / 0.12).ceil() as u32 };
+        let chords = length * peak / if speed > 1.0 { 0.08 } else { 0.12 };
+        let steps = if turn == 0.0 { 0 } else { 50 * chords.ceil() as u32 };
         for step in 0..steps {
             let (piece, along) = (length / f64::from(steps), f64::from(step) + 0.5);
             let from_end = (along * piece).min(length - along * piece);
@@ -181,6 +184,27 @@ fn curves_are_driven_at_full_speed_within_a_third_of_the_margin() {
             assert!(off < MARGIN / 3.0 && slowest > 0.95 * speed);
             let turn = if drive == Drive::Omni { 0.0 } else { 1.2 };
             assert!(time < length(&rig.grant.path) / speed + speed / 0.9 + turn + 0.6);
+        }
+    }
+}
+
+#[test]
+fn a_base_whose_commands_cease_on_a_curve_halts_within_the_margin() {
+    for (drive, speed) in
+        [(Drive::Differential, 1.0), (Drive::Differential, 2.0), (Drive::Omni, 2.0)]
+    {
+        for suited_to in [0.6, 1.0, 1.5] {
+            let mut rig = Rig::new(speed, drive, course(suited_to, drive));
+            rig.finish(|rig| {
+                let mut left_alone = rig.body.clone();
+                (0..50).for_each(|_| left_alone.step(Velocity::default(), DT));
+                let at = left_alone.pose().position;
+                let legs =
+                    rig.grant.path.windows(2).map(|leg| distance_to_segment(at, leg[0], leg[1]));
+                let off = legs.fold(f64::INFINITY, f64::min);
+                assert!(off < MARGIN, "{drive:?} at {speed} on {suited_to}: {off:.3} m at {at}");
+                rig.drive()
+            });
         }
     }
 }

@@ -7,7 +7,7 @@
 use super::line::{Bend, Line};
 use super::{FollowerSettings, Limits};
 use crate::geometry::turn_between;
-use crate::model::Drive;
+use crate::model::{Drive, unsteered_room, unsteered_speed};
 
 /// The robot stops to turn at any corner sharper than this many radians.
 pub(in crate::execution) const SHARP: f64 = 0.25;
@@ -78,12 +78,32 @@ pub(super) fn round(lines: &mut [Line], margin: f64, limits: &Limits, drive: Dri
             lines[next - 1].exit = bend;
         }
     }
+    allow_for_unsteered_halt(lines, margin, limits, drive);
     if drive == Drive::Differential {
         allow_for_turn_acceleration(lines, margin, limits);
     }
     for next in 1..lines.len() {
         let bend = lines[next - 1].exit;
         (lines[next - 1].exit_speed, lines[next].entry) = (bend.speed, bend);
+    }
+}
+
+/// Slows each bend, and those shortly before it, so that the base halts within the margin if this
+/// follower dies there.
+fn allow_for_unsteered_halt(lines: &mut [Line], margin: f64, limits: &Limits, drive: Drive) {
+    let turning = if drive == Drive::Omni { f64::INFINITY } else { limits.max_turn_acceleration };
+    for next in 1..lines.len() {
+        let (bend, corner) = (lines[next - 1].exit, lines[next].offset);
+        let curvature =
+            bend.curvature.abs() * (bend.before + bend.after) / usual_length(lines, next);
+        let speed =
+            unsteered_speed(curvature, [limits.max_acceleration, turning], unsteered_room(margin));
+        if speed < limits.max_speed {
+            let halting = speed * speed / (2.0 * limits.max_acceleration);
+            let before =
+                lines[..next].iter_mut().rev().take_while(|it| corner - it.end() < halting / 2.0);
+            before.for_each(|line| line.exit.speed = line.exit.speed.min(speed));
+        }
     }
 }
 

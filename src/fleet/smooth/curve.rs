@@ -4,7 +4,7 @@
 //! rises, holds and falls. So the curve of a corner has one shape, and only its size is chosen.
 
 use crate::geometry::Vector;
-use crate::model::{Drive, MotionModel};
+use crate::model::{Drive, MotionModel, unsteered_speed};
 
 /// The share of the turn rate that a curve uses. The follower steers with the rest.
 const TURN_RATE_SHARE: f64 = 0.9;
@@ -66,7 +66,15 @@ impl Curve {
         let (rate, acceleration, sideways) = turning_limits(model);
         let rate = rate.min((angle.abs() * acceleration).sqrt()).min(sideways / speed);
         let chord_turn = CHORD_TURN.min(CHORD_TIME * sideways / speed);
-        Self { angle, curvature: rate / speed, easing: speed * rate / acceleration, chord_turn }
+        let (curvature, easing) = (rate / speed, speed * rate / acceleration);
+        let curve = Self { angle, curvature, easing, chord_turn };
+        if unsteered(curvature, model) >= speed {
+            return curve;
+        }
+        // The speed from which it halts near the curve grows with the fourth root of the radius.
+        let straight_on = [model.acceleration, f64::INFINITY];
+        let ratio = speed / unsteered_speed(curvature, straight_on, model.unsteered_room);
+        Self { chord_turn: chord_turn / ratio.min(2.0), ..curve.scaled(ratio.powi(4)) }
     }
 
     pub fn scaled(self, factor: f64) -> Self {
@@ -95,7 +103,9 @@ impl Curve {
         } else {
             acceleration
         };
-        (rate / self.curvature).min((eased.min(sideways) / self.curvature).sqrt())
+        (rate / self.curvature)
+            .min((eased.min(sideways) / self.curvature).sqrt())
+            .min(unsteered(self.curvature, model))
     }
 
     /// How quickly `model` may speed up and brake on `chord`, at up to `speed`. Speeding up adds to the
@@ -160,6 +170,11 @@ fn turning_limits(model: &MotionModel) -> (f64, f64, f64) {
         let acceleration = TURN_ACCELERATION_SHARE * model.turn_acceleration;
         (TURN_RATE_SHARE * model.turn_rate, acceleration, f64::INFINITY)
     }
+}
+
+fn unsteered(curvature: f64, model: &MotionModel) -> f64 {
+    let turning = if model.drive == Drive::Omni { f64::INFINITY } else { model.turn_acceleration };
+    unsteered_speed(curvature, [model.acceleration, turning], model.unsteered_room)
 }
 
 /// Whether `model` is quicker on a curve than through a sharp corner.

@@ -22,7 +22,7 @@ pub use lateness::Lateness;
 use super::problem::Problem;
 use super::schedule::Schedule;
 use crate::geometry::{Interval, Motion, turn_between};
-use crate::model::{BRAKING_SHARE, MotionModel, Plan, Trajectory, Waypoint};
+use crate::model::{BRAKING_SHARE, MotionModel, Plan, Trajectory, Waypoint, unsteered_room};
 use crate::sipp::{Deadline, Reservations};
 use floor::Floor;
 use outline::Outline;
@@ -36,6 +36,10 @@ const SHORTEST_PIECE: f64 = 0.05;
 const HEADWAY: (f64, f64) = (8.0, 16.0);
 /// How much of that a curve must leave, in pieces. The passing order needs more than one.
 const HEADWAY_ON_CURVES: f64 = 2.0;
+
+/// The share of the room for a halt without steering that a plan counts on. A follower, which
+/// measures curves by their chords, counts on all of it.
+const UNSTEERED_SHARE: f64 = 0.95;
 
 /// The pass that makes one request's plan drivable.
 #[derive(Clone, Debug)]
@@ -54,7 +58,11 @@ impl Smoother {
     /// what one takes to brake behind another. `None` if every robot moves as the search assumes.
     pub fn prepare(problem: &mut Problem) -> Option<Self> {
         let robot = |index: usize| &problem.request.tasks[index].robot;
-        let model = |index| MotionModel::new(robot(index), &problem.profile(index));
+        let unsteered_room = UNSTEERED_SHARE * unsteered_room(problem.options.safety_margin);
+        let model = |index| MotionModel {
+            unsteered_room,
+            ..MotionModel::new(robot(index), &problem.profile(index))
+        };
         let models: Vec<MotionModel> = problem.robots().map(model).collect();
         if models.iter().all(MotionModel::is_plain) && problem.zones.is_none() {
             return None;

@@ -11,7 +11,7 @@ use crate::geometry::Vector;
 use crate::sipp::Deadline;
 
 /// The sizes of curve that are tried, as shares of the one for top speed.
-const SIZES: [f64; 6] = [1.0, 0.75, 0.55, 0.4, 0.25, 0.1];
+const SIZES: [f64; 7] = [1.0, 0.75, 0.55, 0.4, 0.27, 0.17, 0.08];
 /// Metres by which a curve passes outside the old corner, so that its legs can tilt a little.
 const SPARE: f64 = 0.008;
 /// Every corner gets the curve for this many radians at least, since its neighbours may move.
