@@ -416,3 +416,21 @@ fn a_robot_with_late_and_noisy_poses_keeps_its_margin_when_it_is_delayed_as_it_t
         assert!(farthest < MARGIN);
     }
 }
+
+#[test]
+fn a_base_that_stops_by_itself_in_a_curve_keeps_the_margin_up_to_one_metre_a_second() {
+    for speed in [0.5, 0.7, 1.0, 1.5] {
+        let mut farthest: f64 = 0.0;
+        for place in 0..60 {
+            let mut rig = Rig::on_course(speed, Drive::Differential);
+            let start = 2.0 + (length(&rig.grant.path) - 5.0) * f64::from(place) / 60.0;
+            while rig.report.progress < start {
+                rig.step(Rig::drive);
+            }
+            (0..40).for_each(|_| rig.step(|_| OmniVelocity::default()));
+            farthest = farthest.max(rig.farthest_off);
+        }
+        println!("stopped unsteered at {speed} m/s: {farthest:.3} m off");
+        assert_eq!(farthest < MARGIN, speed <= 1.0);
+    }
+}

@@ -202,3 +202,23 @@ fn without_followers_a_moving_robot_brakes_before_its_new_route_begins() {
         assert!((new.last().position - Point::new(2.0, 8.0)).norm() < 1e-9);
     }
 }
+
+#[test]
+fn without_followers_a_new_zone_has_only_the_robots_replanned_that_would_speed_in_it() {
+    let mut coordinator = Coordinator::with_policy(settings(), policy(limited(|_| {})), 1).unwrap();
+    coordinator.set_map(room(), 0.0);
+    let trip = |name, y, x| Goal { start: Some(Place::new(1.0, y)), ..goal(name, x, y) };
+    coordinator.request("id".into(), vec![trip("a", 2.0, 9.0), trip("b", 8.0, 3.5)], 0.0);
+    let site = with_slow_band(room());
+    let mut plans = Vec::new();
+    for now in [0.0, 1.0, 2.0] {
+        while let Some(job) = coordinator.prepare(now) {
+            coordinator.commit(job.run(), now);
+        }
+        plans.extend(coordinator.events());
+        coordinator.set_site(&site, now + 0.5);
+    }
+    let [_, Event::Planned { plan, .. }] = &plans[..] else { panic!("{plans:?}") };
+    assert_eq!(plan.robots.iter().map(|it| &it.robot.name[..]).collect::<Vec<_>>(), ["a"]);
+    verify_on(&site, plan, &Profiles::default()).unwrap();
+}

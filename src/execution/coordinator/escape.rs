@@ -87,7 +87,7 @@ impl Outlook {
     ///
     /// It brakes if it may be hit and can still stop clear. If it would be hit whatever its pace
     /// it brakes too, unless it is driving away from the obstacle.
-    pub fn must_brake(&self, caution: Caution, rolls: f64) -> bool {
+    pub fn must_brake(&self, caution: Caution, hit_if_stopped: Option<f64>) -> bool {
         let Some((here, ahead)) = self.visits[..self.granted].split_first() else { return false };
         let meets = |caution: Caution| {
             // The robot has set off, so the time allowed for that is its slack.
@@ -100,12 +100,12 @@ impl Outlook {
             };
             ahead.iter().any(meets) || ahead.last().is_some_and(is_disturbed)
         };
-        let stops_clear = || self.hit_if_stopped(rolls).is_none_or(|due| due > WARNING_TIME);
+        let stops_clear = hit_if_stopped.is_none_or(|due| due > WARNING_TIME);
         let touched = |visit: &Visit| {
             self.ways.next_due(visit.place, visit.earliest, 0.0).map_or(f64::INFINITY, |it| it.0)
         };
         let flees = || ahead.iter().all(|visit| touched(visit) > touched(here));
-        (meets(Caution::NONE) && !flees()) || (meets(caution) && stops_clear())
+        (meets(Caution::NONE) && !flees()) || (meets(caution) && stops_clear)
     }
 }
 

@@ -18,6 +18,8 @@ use std::sync::Arc;
 const FORESIGHT: f64 = 15.0;
 /// ...at every so many updates.
 const UPDATES_PER_CHECK: u64 = 5;
+/// A timetable that gains no more than this many metres in a speed zone keeps its limit.
+const SPEEDING: f64 = 1e-4;
 
 impl Coordinator {
     /// Takes a new map, and has the robots replanned whose routes it blocks. Returns false, and
@@ -85,10 +87,25 @@ impl Coordinator {
             if is_spoilt(route.granted) {
                 self.halt(robot, "the new map blocks its path");
                 self.members[robot].must_replan();
-            } else if is_spoilt(route.length) {
+            } else if is_spoilt(route.length) || self.would_speed(robot) {
                 self.members[robot].must_replan();
             }
         }
+    }
+
+    /// Whether a robot that goes by its timetable is too fast for a speed zone on its way. Grants
+    /// hold a driven one to the limits.
+    fn would_speed(&self, robot: usize) -> bool {
+        let Some(zones) = self.speed_zones.as_ref().filter(|_| !self.is_driving()) else {
+            return false;
+        };
+        let top_speed = self.members[robot].robot.max_speed;
+        self.routes[robot].beyond().any(|leg| {
+            let parts = zones.stretches(leg.from, leg.to(), top_speed);
+            parts
+                .iter()
+                .any(|&(from, to, limit)| (to - from) * (1.0 - limit / leg.speed) > SPEEDING)
+        })
     }
 
     /// Whether `leg` keeps the robot's margin from the walls, or as much as it has at its start.

@@ -112,8 +112,9 @@ impl Coordinator {
             let speed = member.robot.max_speed * if has_stood { STANDING_START.1 } else { 1.0 };
             let rolls =
                 (ROLLING_TIME * speed).max(stopping_distance(&profile, speed, REACTION_TIME));
-            is_crossing[robot] = !route.is_standing() && outlook.hit_if_stopped(rolls).is_some();
-            if outlook.must_brake(member.caution, rolls) {
+            let hit_if_stopped = outlook.hit_if_stopped(rolls);
+            is_crossing[robot] = !route.is_standing() && hit_if_stopped.is_some();
+            if outlook.must_brake(member.caution, hit_if_stopped) {
                 member.stop("an obstacle is due on its path", self.now);
                 *allowance = None;
             } else if outlook.ends_in_danger() && !frozen {

@@ -170,8 +170,7 @@ impl GrantedPath {
             |line: &Line| line.level_with(fix.filtered).min(line.level_with(fix.measured));
         // A robot at a stop has passed the gentle corners before it, however close they are.
         let onward = self.ahead_of(fix.filtered);
-        let is_at_stop =
-            |line: &Line| line.exit_speed == 0.0 && level_on(line) >= line.end() - tolerance;
+        let is_at_stop = |line: &Line| line.is_at_stop(level_on(line), tolerance);
         let ahead = if onward.first().is_some_and(is_at_stop) { onward } else { self.ahead() };
         for (index, line) in ahead.iter().enumerate() {
             let level = level_on(line);
@@ -179,7 +178,7 @@ impl GrantedPath {
                 Some(next) if line.exit_speed > 0.0 => [fix.filtered, fix.measured]
                     .iter()
                     .all(|position| line.hands_over(next, position - line.direction * fix.lead)),
-                _ => level >= line.end() - tolerance,
+                _ => is_at_stop(line),
             };
             if !is_passed {
                 progress = (level - fix.lead).min(line.end()).max(progress);

@@ -49,6 +49,11 @@ impl Line {
         self.offset + (position - self.from).dot(&self.direction)
     }
 
+    /// Whether the line ends in a stop, and `distance` along the route is within `tolerance` of it.
+    pub fn is_at_stop(&self, distance: f64, tolerance: f64) -> bool {
+        self.exit_speed == 0.0 && distance >= self.end() - tolerance
+    }
+
     /// Whether `position` is past the bisector of the corner between this line and the `next`.
     pub fn hands_over(&self, next: &Self, position: Point) -> bool {
         (position - next.from).dot(&(self.direction + next.direction)) >= 0.0

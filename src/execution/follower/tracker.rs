@@ -38,9 +38,9 @@ impl Tracker<'_> {
         // The turn at a stop begins as soon as the robot should be there, before a late pose says so.
         let ahead = self.path.ahead_of(pose.position);
         let tolerance = position_tolerance(self.path, self.last, self.noise, self.settings);
-        let is_at_stop = ahead.first().is_some_and(|line| {
-            line.exit_speed == 0.0 && line.level_with(pose.position) >= line.end() - tolerance
-        });
+        let is_at_stop = ahead
+            .first()
+            .is_some_and(|line| line.is_at_stop(line.level_with(pose.position), tolerance));
         let speed =
             if is_at_stop { 0.0 } else { speed_limit(self.path, pose.position, self.settings) };
         match (&ahead[usize::from(is_at_stop)..], self.path.drive) {
