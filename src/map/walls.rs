@@ -89,8 +89,11 @@ impl Walls {
             return false;
         }
         let sweep = Sweep::new(a, b, radius);
-        let (mut rows, columns) = (sweep.rows(height), sweep.all_columns(width));
-        if radius > 1.0 && (1..=64).contains(&columns.len()) {
+        let mut rows = sweep.rows(height);
+        if radius > 1.0
+            && let columns = sweep.all_columns(width)
+            && (1..=64).contains(&columns.len())
+        {
             // Most rows of a short move are empty from end to end, which is quicker to see.
             return bitmap.rows_with_any(rows, columns).all(|row| is_free(&sweep, bitmap, row));
         }

@@ -103,7 +103,11 @@ impl DistanceField {
         let value = self.values[node as usize];
         self.values[node as usize] = -value;
         if node < roadmap.node_count() {
-            self.relax_steps(roadmap, node, value);
+            if self.zones.exist() {
+                self.relax_steps::<true>(roadmap, node, value);
+            } else {
+                self.relax_steps::<false>(roadmap, node, value);
+            }
         }
         if roadmap.has_landmarks() {
             self.relax_links(roadmap, node, value);
@@ -129,7 +133,7 @@ impl DistanceField {
 
     /// Passes the `value` of `node` on to its four neighbours.
     #[inline]
-    fn relax_steps(&mut self, roadmap: &Roadmap, node: u32, value: f32) {
+    fn relax_steps<const HAS_ZONES: bool>(&mut self, roadmap: &Roadmap, node: u32, value: f32) {
         let open = roadmap.steps(node);
         let (column, row) = roadmap.cell(node);
         // How much nearer to the goal each cardinal neighbour is.
@@ -151,12 +155,8 @@ impl DistanceField {
                 if open >> (4 + diagonal) & 1 == 1 { drops[side] } else { 0.0 }
             };
             let drop = across(left_side, direction).max(across(right_side, right_side));
-            let step = if self.zones.exist() {
-                let slowness = self.slowness(roadmap, next, node);
-                slowness * self.step(drop / slowness)
-            } else {
-                self.step(drop)
-            };
+            let slowness = if HAS_ZONES { self.slowness(roadmap, next, node) } else { 1.0 };
+            let step = slowness * self.step(drop / slowness);
             self.lower(next, (column as f32 + right, row as f32 + up), value + step);
         }
     }

@@ -20,6 +20,7 @@ impl SlowZones {
         Self(zones.map(|zones| (zones.clone(), agent.speed)))
     }
 
+    #[inline]
     pub fn exist(&self) -> bool {
         self.0.is_some()
     }
@@ -27,18 +28,22 @@ impl SlowZones {
     /// How many times longer the move from `from` to `to` takes than at top speed.
     #[inline]
     pub fn slowness(&self, from: Point, to: Point) -> f64 {
-        match &self.0 {
-            Some((zones, speed)) if from != to => {
-                let unhindered = (to - from).norm() / speed;
-                (zones.seconds(from, to, *speed) / unhindered).clamp(1.0, MOST_SLOWNESS)
-            }
-            _ => 1.0,
-        }
+        if self.exist() { self.look_up(from, to) } else { 1.0 }
     }
 
     /// The seconds that `agent` takes from `from` to `to`.
     #[inline]
     pub fn driving_time(&self, agent: &Agent, from: Point, to: Point) -> f64 {
-        (to - from).norm() / agent.speed * self.slowness(from, to)
+        let unhindered = (to - from).norm() / agent.speed;
+        if self.exist() { unhindered * self.look_up(from, to) } else { unhindered }
+    }
+
+    /// Kept out of the search's inner loops, which mostly run without zones.
+    #[cold]
+    #[inline(never)]
+    fn look_up(&self, from: Point, to: Point) -> f64 {
+        let Some((zones, speed)) = self.0.as_ref().filter(|_| from != to) else { return 1.0 };
+        let unhindered = (to - from).norm() / speed;
+        (zones.seconds(from, to, *speed) / unhindered).clamp(1.0, MOST_SLOWNESS)
     }
 }
