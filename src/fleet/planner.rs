@@ -7,7 +7,9 @@ use super::smooth::{Lateness, Smoother};
 use super::solve::{self, Solution};
 use super::{improve, keepout, report};
 use crate::map::{CellGrid, MapError, OccupancyMap};
-use crate::model::{Interrupt, InvalidInput, Options, Plan, Policy, Request, Site};
+use crate::model::{
+    Interrupt, InvalidInput, Options, Plan, Policy, Request, RobotPlan, Site, Status, Task,
+};
 use crate::sipp::Deadline;
 use crate::verify::{Violations, verify_on};
 use std::sync::Arc;
@@ -118,9 +120,11 @@ impl Planner {
         let (begun, options) = (Instant::now(), &policy.options);
         let after = |share| Deadline::for_solving(begun, share * options.time_limit, interrupt);
         let (unmasked, mut lateness) = (self.unmasked.as_ref(), Lateness::default());
+        let mut tries_cells = suits_cells(self.map(), request, options);
         loop {
             let mut problem = Problem::new(&self.grids, request, policy)?;
             (problem.bystanders, problem.zones) = (bystanders, self.site.speed_zones());
+            problem.has_landmarks &= !tries_cells;
             let smoother = Smoother::prepare(&mut problem);
             Screen { unmasked, advice_ends: after(0.2), deadline: after(0.3) }.run(&mut problem);
             lateness.apply(&mut problem);
@@ -133,6 +137,14 @@ impl Planner {
                     continue;
                 }
             };
+            let may_lack_landmarks =
+                |it: &RobotPlan| matches!(it.status, Status::NoRoute | Status::Blocked);
+            if std::mem::take(&mut tries_cells)
+                && plan.robots.iter().any(may_lack_landmarks)
+                && !after(0.5).has_passed()
+            {
+                continue;
+            }
             if let Some(unmasked) = unmasked {
                 keepout::blame_mask(&problem, unmasked, &mut plan, &after(1.0));
             }
@@ -204,6 +216,14 @@ impl Planner {
         let paths = improve::solo_paths(&problem, &never, &never);
         Ok(paths.into_iter().map(|path| path.map(|path| path.cost)).collect())
     }
+}
+
+/// Whether `request` is first planned without landmarks. Where a pixel holds a whole robot they gain
+/// about 1%, and make a large fleet many times slower to plan.
+fn suits_cells(map: &OccupancyMap, request: &Request, options: &Options) -> bool {
+    const LARGE_FLEET: usize = 16;
+    let fits = |task: &Task| 2.0 * (task.robot.radius + options.safety_margin) < map.resolution();
+    request.tasks.len() >= LARGE_FLEET && request.tasks.iter().all(fits)
 }
 
 /// The side of the smallest cells that `request` is first planned on, in metres: the one in

@@ -180,3 +180,14 @@ fn a_detour_for_fewer_turns_must_save_a_larger_share_of_the_time_than_it_adds_to
         assert!(trip(true, 0.05).0 > 14.0);
     }
 }
+
+#[test]
+fn a_large_fleet_on_coarse_pixels_finds_the_doors_that_its_cells_miss() {
+    let rows: Vec<String> = (0..19)
+        .map(|row| if row == 9 { "#########.##########" } else { "...................." }.into())
+        .collect();
+    let map = drawn(&Vec::from_iter(rows.iter().map(String::as_str)));
+    let mut request = request((0..16).map(|index| on_cells(index, (index, 1), (index, 17))));
+    request.tasks.iter_mut().for_each(|task| task.robot.radius = 0.488);
+    solve(&map, &request, &unhurried());
+}
