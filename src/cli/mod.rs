@@ -2,6 +2,7 @@
 
 mod bench;
 mod console;
+mod dispatch;
 mod files;
 mod imperfections;
 mod memory;
@@ -39,12 +40,13 @@ enum Command {
     Robots(robots::Args),
     /// Drive a plan with simulated robots, on time or late
     Simulate(Box<simulate::Args>),
+    /// Run a simulated shift of tasks
+    Dispatch(Box<dispatch::Args>),
     /// Measure the planner, alone or beside the reference planner
     Bench(bench::Args),
 }
 
-const EXIT_STATUS: &str =
-    "Exit status: 0 success; 1 a robot is unplanned or the plan is unsafe; 2 bad input.";
+const EXIT_STATUS: &str = "Exit status: 0 success; 1 a robot is unplanned, a task failed or the plan is unsafe; 2 bad input.";
 
 /// How a command ended that had good input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,6 +76,7 @@ pub fn main() -> ExitCode {
         Command::Rviz(args) => rviz::run(&args),
         Command::Robots(args) => robots::run(&args),
         Command::Simulate(args) => simulate::run(&args),
+        Command::Dispatch(args) => dispatch::run(&args),
         Command::Bench(args) => bench::run(&args),
     };
     match outcome {

@@ -1,14 +1,12 @@
 //! `aa-sipp plan`.
 
-use super::console::{say, tell, warn};
+use super::console::{interrupt_on_ctrl_c, say, tell, warn};
 use super::files::{BlockingArgs, SpeedArgs, check_output};
 use super::pinned::Pinned;
 use super::{Outcome, Verdict, memory, plan_table};
 use crate::fleet::{PlanError, Planner};
 use crate::formats::{self, MapFile};
-use crate::model::{
-    CollisionTest, Interrupt, Moves, Options, Order, Policy, Profile, Profiles, Request,
-};
+use crate::model::{CollisionTest, Moves, Options, Order, Policy, Profile, Profiles, Request};
 use clap::ArgGroup;
 use std::error::Error;
 use std::io::{BufWriter, Write};
@@ -178,7 +176,8 @@ fn plan(args: &Args) -> Outcome {
     drop(map);
 
     let pinned = Pinned::take_from(&mut request, &is_pinned, policy.options.safety_margin);
-    let (interrupt, profiles) = (interrupt_on_ctrl_c()?, &policy.profiles);
+    let (interrupt, profiles) =
+        (interrupt_on_ctrl_c("finishing with the best plan so far")?, &policy.profiles);
     let planned = planner.plan_among(&request, pinned.as_bystanders(), &policy, &interrupt);
     let planned = planned.and_then(|mut plan| {
         pinned.put_back(&mut plan, planner.map(), profiles)?;
@@ -224,19 +223,4 @@ fn read_input(args: &Args, profiles: &mut Profiles) -> Result<Input, Box<dyn Err
         }
     };
     Ok(Input { map, request, options: Options::default(), is_pinned })
-}
-
-/// The first Ctrl-C ends the planning with the best plan so far, and a second one the process.
-fn interrupt_on_ctrl_c() -> Result<Interrupt, ctrlc::Error> {
-    const ENDED_BY_SIGINT: i32 = 130;
-    let interrupt = Interrupt::default();
-    let handle = interrupt.clone();
-    ctrlc::set_handler(move || {
-        if handle.is_stopped() {
-            std::process::exit(ENDED_BY_SIGINT);
-        }
-        handle.stop();
-        tell("interrupted: finishing with the best plan so far");
-    })?;
-    Ok(interrupt)
 }

@@ -4,6 +4,7 @@
 
 mod claim;
 mod coordinator;
+mod dispatch;
 mod follower;
 mod guidance;
 mod pace;
@@ -27,7 +28,8 @@ pub use simulator::{
 };
 pub use velocity::{Limits, OmniVelocity, Velocity};
 
-pub(crate) use simulator::{Bases, Rehearsal, rehearse, stalls_between};
+pub(crate) use dispatch::{FleetTask, Layout, MAX_TASKS, TaskEnd, TaskOutcome, TaskStop};
+pub(crate) use simulator::{Bases, Rehearsal, Shift, rehearse, stalls_between};
 
 use crate::model::{InvalidInput, Trajectory, Waypoint};
 use std::ops::RangeInclusive;

@@ -23,7 +23,9 @@ mod schedule;
 mod screen;
 mod smooth;
 mod solve;
+mod travel;
 mod worker;
 
 pub use planner::{PlanError, Planner, cell_size};
 pub(crate) use problem::Bystanders;
+pub(crate) use travel::TravelDistances;

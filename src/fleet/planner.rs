@@ -83,6 +83,10 @@ impl Planner {
         &self.grids.map
     }
 
+    pub(super) fn grids(&self) -> &Grids {
+        &self.grids
+    }
+
     /// The map in cells of `cell_size` metres.
     pub fn grid(&self, cell_size: f64) -> Result<Arc<CellGrid>, MapError> {
         self.grids.grid(cell_size)

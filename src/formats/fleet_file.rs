@@ -95,7 +95,15 @@ pub fn read_fleet(path: &Path) -> Result<FleetFile, FormatError> {
 
 /// Reads a fleet file, and writes what it says of its robots' profiles over those in `profiles`.
 pub fn read_fleet_with(path: &Path, profiles: &mut Profiles) -> Result<FleetFile, FormatError> {
-    read(path, None, profiles)
+    read(path, true, profiles)
+}
+
+/// As [`read_fleet_with`], but a robot with no goal has its start for one.
+pub(crate) fn read_fleet_for_tasks(
+    path: &Path,
+    profiles: &mut Profiles,
+) -> Result<FleetFile, FormatError> {
+    read(path, false, profiles)
 }
 
 /// Reads the robots of a fleet file in which goals may be left out. All that is given is checked.
@@ -115,21 +123,13 @@ pub(crate) fn read_roster_with(
         max_turn_rate,
         pinned,
     };
-    Ok(read(path, Some(Place::new(0.0, 0.0)), profiles)?.robots.into_iter().map(entry).collect())
+    Ok(read_fleet_for_tasks(path, profiles)?.robots.into_iter().map(entry).collect())
 }
 
-fn read(
-    path: &Path,
-    default_goal: Option<Place>,
-    profiles: &mut Profiles,
-) -> Result<FleetFile, FormatError> {
+fn read(path: &Path, needs_goals: bool, profiles: &mut Profiles) -> Result<FleetFile, FormatError> {
     let document = Document::parse(Source::read_leniently(path, yaml::MAX_MEGABYTES)?)?;
     let root = document.root();
-    if let Some(format) = root.fields_or(&["format"], |_| Ok(()))?.get("format")
-        && format.number()? != FORMAT
-    {
-        return Err(format.invalid(format!("must be {FORMAT}; a later one needs a later release")));
-    }
+    check_format(&root)?;
     let file = root.fields(&["robots", "defaults", "obstacles", "format"])?;
     let shared_keys = [&BUILD_KEYS[..], &PROFILE_KEYS].concat();
     let robot_keys = [&["name", "start", "goal"], &shared_keys[..], &["pinned"]].concat();
@@ -138,7 +138,7 @@ fn read(
     let mut names = HashSet::new();
     let robots = entries(file.require("robots")?, |_, node| {
         let robot =
-            read_robot(node.fields(&robot_keys)?, defaults.as_ref(), default_goal, profiles)?;
+            read_robot(node.fields(&robot_keys)?, defaults.as_ref(), needs_goals, profiles)?;
         if !names.insert(robot.name.clone()) {
             return Err(node.error(format!("robot {:?}: name is used twice", robot.name)));
         }
@@ -158,6 +158,16 @@ fn read(
     })
 }
 
+/// Refuses a file of a later format before its keys are looked at.
+pub(super) fn check_format(root: &Node) -> Result<(), FormatError> {
+    match root.fields_or(&["format"], |_| Ok(()))?.get("format") {
+        Some(format) if format.number()? != FORMAT => {
+            Err(format.invalid(format!("must be {FORMAT}; a later one needs a later release")))
+        }
+        _ => Ok(()),
+    }
+}
+
 fn entries<T>(
     list: &Node,
     mut read: impl FnMut(usize, &Node) -> Result<T, FormatError>,
@@ -172,7 +182,7 @@ fn entries<T>(
 fn read_robot(
     fields: Fields,
     defaults: Option<&Fields>,
-    default_goal: Option<Place>,
+    needs_goals: bool,
     profiles: &mut Profiles,
 ) -> Result<FleetRobot, FormatError> {
     let name = fields.require("name")?.text()?;
@@ -187,6 +197,7 @@ fn read_robot(
         BUILD_KEYS.map(|key| holder(key).number(key).map_err(named));
     let pinned = fields.get("pinned").map_or(Ok(false), Node::flag).map_err(named)?;
     let start = fields.get("start").map(read_place).transpose().map_err(named)?;
+    let default_goal = (!needs_goals).then(|| start.unwrap_or(Place::new(0.0, 0.0)));
     let goal = match start.filter(|_| pinned).or(default_goal) {
         Some(place) if fields.get("goal").is_none() => place,
         _ => fields.require("goal").and_then(read_place).map_err(named)?,
@@ -249,10 +260,10 @@ fn read_numbers<const N: usize>(
     Ok((values, count == N))
 }
 
-fn read_place(node: &Node) -> Result<Place, FormatError> {
+pub(super) fn read_place(node: &Node) -> Result<Place, FormatError> {
     if node.is_list() && node.items()?.any(|item| item.is_collection()) {
         let must = "is a list of places, but takes just one, as [x, y] or [x, y, yaw]";
-        return Err(node.invalid(format!("{must}: stops on the way are not supported")));
+        return Err(node.invalid(format!("{must}: stops on the way belong in a tasks file")));
     }
     let ([x, y, yaw], has_yaw) = read_numbers(node, ["x", "y", "yaw"])?;
     Ok(if has_yaw { Place::facing(x, y, yaw) } else { Place::new(x, y) })

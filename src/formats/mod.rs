@@ -10,9 +10,11 @@ mod output;
 mod picture;
 mod plan_file;
 mod ros_name;
+mod shift_report;
 mod speed_mask;
 mod spelling;
 mod svg;
+mod tasks_file;
 mod text;
 mod xml;
 mod yaml;
@@ -21,7 +23,7 @@ pub use error::FormatError;
 #[cfg(feature = "ros")]
 pub(crate) use fleet_file::RosterEntry;
 pub use fleet_file::{FleetFile, FleetRobot, read_fleet, read_fleet_with};
-pub(crate) use fleet_file::{read_roster, read_roster_with};
+pub(crate) use fleet_file::{read_fleet_for_tasks, read_roster, read_roster_with};
 #[cfg(feature = "ros")]
 pub(crate) use map_file::rotation_warning;
 pub use map_file::{MapFile, read_keepout, read_map};
@@ -31,10 +33,12 @@ pub use plan_file::{
     print_plan, print_plan_with, read_plan, read_plan_with, write_plan, write_plan_with,
 };
 pub use ros_name::ros_name;
+pub(crate) use shift_report::write_shift_report;
 pub use speed_mask::read_speed_mask;
 pub(crate) use speed_mask::speed_mask_warnings;
 pub use svg::{Curve, Plot, print_svg, write_plot, write_svg};
 pub(crate) use svg::{write_site_svg, write_speeds};
+pub(crate) use tasks_file::{TasksFile, read_tasks};
 #[cfg(feature = "ros")]
 pub(crate) use text::read_text;
 pub use xml::{XmlInstance, print_xml, read_xml};

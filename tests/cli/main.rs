@@ -1,6 +1,7 @@
 //! The `aa-sipp` command, run as a user would on files made here.
 
 mod bench;
+mod dispatch;
 mod motion;
 mod plan;
 mod profiles;

@@ -38,7 +38,7 @@ impl Coordinator {
         for member in &mut self.members {
             self.events.push(Event::Withdrawn { robot: member.robot.name.clone() });
             if member.errand.is_some() {
-                member.finish(Ending::Failed("the clock was reset".into()));
+                member.finish(Ending::Failed(None, "the clock was reset".into()));
             }
             member.stop("the clock was reset", self.now);
         }

@@ -155,9 +155,10 @@ impl Coordinator {
                 member.need = Need::Blocked { why: planned.message.clone(), since };
                 member.retry_at = member.retry_at.max(self.now + RETRY_PERIOD);
             }
-            status => {
-                member.finish(Ending::Failed(format!("{}: {}", status.name(), planned.message)))
-            }
+            status => member.finish(Ending::Failed(
+                Some(status),
+                format!("{}: {}", status.name(), planned.message),
+            )),
         }
     }
 
@@ -198,7 +199,7 @@ impl Coordinator {
             self.events.push(Event::Refused { request_id, reason: error.to_string() });
         } else if job.purpose == Purpose::Repair {
             for &robot in &job.robots {
-                self.members[robot].finish(Ending::Failed(error.to_string()));
+                self.members[robot].finish(Ending::Failed(None, error.to_string()));
                 self.events
                     .push(Event::Withdrawn { robot: self.members[robot].robot.name.clone() });
                 self.halt(robot, "it could not be replanned");

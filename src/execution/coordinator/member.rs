@@ -19,7 +19,8 @@ const STRAY_TIME: f64 = 0.5;
 pub(super) enum Ending {
     None,
     Arrived,
-    Failed(String),
+    /// With the status of its plan, if it had one.
+    Failed(Option<Status>, String),
 }
 
 /// Where a robot is heading, until it arrives or gives up.
@@ -71,6 +72,8 @@ pub(super) struct Member {
     /// An operator's orders.
     pub pinned: bool,
     pub paused: bool,
+    /// It serves a stop of a task.
+    pub is_at_work: bool,
 }
 
 impl Member {
@@ -90,6 +93,7 @@ impl Member {
             caution: Caution::LEVELS[0],
             pinned: false,
             paused: false,
+            is_at_work: false,
         }
     }
 
@@ -120,7 +124,9 @@ impl Member {
 
     /// Whether it may not be moved for the sake of another robot or of an obstacle.
     pub fn must_stay(&self) -> bool {
-        self.paused || self.state.is_out_of_service() || (self.pinned && self.errand.is_none())
+        self.paused
+            || self.state.is_out_of_service()
+            || ((self.pinned || self.is_at_work) && self.errand.is_none())
     }
 
     /// The heading to take at the end of the route.

@@ -14,6 +14,7 @@ mod link;
 mod member;
 mod mode;
 mod obstacles;
+mod outlook;
 mod patience;
 mod prepare;
 mod reports;
@@ -31,6 +32,7 @@ mod yielding;
 pub use health::{Health, Whereabouts};
 pub use interface::{Command, CommandError, Event, Goal, Settings};
 pub use job::{Job, Outcome};
+pub(super) use outlook::{Outlook, Presence, Stage};
 #[cfg(feature = "ros")]
 pub(crate) use states::REMOVED;
 

@@ -162,6 +162,6 @@ fn at_rest(ending: &Ending) -> (Activity, String) {
     match ending {
         Ending::None => (Activity::Idle, String::new()),
         Ending::Arrived => (Activity::Arrived, String::new()),
-        Ending::Failed(why) => (Activity::Failed, why.clone()),
+        Ending::Failed(_, why) => (Activity::Failed, why.clone()),
     }
 }

@@ -10,10 +10,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// Seconds in a step, unless the plan is so long that it would take more than `MOST_STEPS`.
-const STEP: f64 = 0.05;
+pub(super) const STEP: f64 = 0.05;
 const MOST_STEPS: f64 = 50_000.0;
 /// The followers join during this many steps before time 0.
-const JOINING_STEPS: i64 = 60;
+pub(super) const JOINING_STEPS: i64 = 60;
 /// Once nothing can be waiting for the clock, this many steps without motion are a deadlock.
 const PATIENCE_STEPS: f64 = 600.0;
 /// Delays last as long as the plan, and at least this many seconds.
@@ -184,16 +184,9 @@ fn set_up(
 
     for (index, entry) in plan.robots.iter().enumerate() {
         let profile = profiles.of(&entry.robot.name);
-        // An exact drive can track even a plan without a margin.
-        let exact = FollowerSettings {
-            radius: None,
-            limits: limits(&entry.robot, &profile, &bases),
-            response_time,
-            position_tolerance: (plan.safety_margin / 100.0).clamp(2e-8, 0.01),
-            heading_tolerance: (plan.safety_margin / 10.0).clamp(1e-7, 0.03),
-            pose_timeout: timeout,
-            planner_timeout: timeout,
-        };
+        let limits = limits(&entry.robot, &profile, &bases);
+        let exact =
+            FollowerSettings { response_time, ..exact_settings(limits, plan.safety_margin, step) };
         let settings = imperfections.map_or(exact, |_| FollowerSettings {
             position_tolerance: usual.position_tolerance,
             heading_tolerance: usual.heading_tolerance,
@@ -211,9 +204,23 @@ fn set_up(
     Ok(simulation)
 }
 
+/// The settings for an exact drive that is stepped every `step` seconds. It can track even a plan
+/// without a margin.
+pub(super) fn exact_settings(limits: Limits, margin: f64, step: f64) -> FollowerSettings {
+    FollowerSettings {
+        radius: None,
+        limits,
+        response_time: step,
+        position_tolerance: (margin / 100.0).clamp(2e-8, 0.01),
+        heading_tolerance: (margin / 10.0).clamp(1e-7, 0.03),
+        pose_timeout: 20.0 * step,
+        planner_timeout: 20.0 * step,
+    }
+}
+
 /// The planned limits. Without any, the drive reaches its top speed within a second, and its turn
 /// rate within half of one.
-fn limits(robot: &Robot, profile: &Profile, bases: &Bases) -> Limits {
+pub(super) fn limits(robot: &Robot, profile: &Profile, bases: &Bases) -> Limits {
     let max_turn_rate = robot.max_turn_rate.unwrap_or(TURN_RATE);
     Limits {
         max_speed: robot.max_speed,

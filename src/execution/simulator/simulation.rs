@@ -62,6 +62,7 @@ pub struct Simulation {
     grants: Channel<(Grant, Option<Guidance>)>,
     job: Option<(f64, Outcome)>,
     steps: i64,
+    skipped: f64,
     step: f64,
 }
 
@@ -78,6 +79,7 @@ impl Simulation {
             grants: Channel::new(!network.seed),
             job: None,
             steps: 0,
+            skipped: 0.0,
             step,
         }
     }
@@ -106,19 +108,25 @@ impl Simulation {
 
     /// Seconds since time 0.
     pub fn now(&self) -> f64 {
-        self.steps as f64 * self.step
+        self.steps as f64 * self.step + self.skipped
+    }
+
+    /// Lets `seconds` pass at once for a fleet that is at rest. No follower notices.
+    pub(super) fn skip(&mut self, seconds: f64) {
+        self.skipped += seconds;
+        self.coordinator.iter_mut().for_each(|coordinator| coordinator.clock_stepped(seconds));
     }
 
     /// One round: poses, reports, planning, grants, commands and motion.
     pub fn step(&mut self) {
-        let now = self.now();
+        let (now, on_robots) = (self.now(), self.steps as f64 * self.step);
         for robot in &mut self.robots {
-            let poses = robot.localizer.step(robot.body.pose(), now);
+            let poses = robot.localizer.step(robot.body.pose(), on_robots);
             let Some(follower) = &mut robot.follower else { continue };
             if robot.is_localized {
                 poses.into_iter().for_each(|(pose, stamp)| follower.observe(pose, stamp));
             }
-            for report in repeat_n(follower.report(now), robot.copies()) {
+            for report in repeat_n(follower.report(on_robots), robot.copies()) {
                 self.reports.send(report, &self.network, now);
             }
         }
@@ -126,14 +134,14 @@ impl Simulation {
         for (grant, guidance) in self.grants.receive(now) {
             let robot = self.indices.get(&grant.robot).map(|&index| &mut self.robots[index]);
             if let Some(follower) = robot.and_then(|robot| robot.follower.as_mut()) {
-                follower.receive_guided(&grant, guidance.as_ref(), now);
+                follower.receive_guided(&grant, guidance.as_ref(), on_robots);
             }
         }
         self.steps += 1;
         let end = self.now();
         for robot in &mut self.robots {
             match &mut robot.follower {
-                Some(follower) => robot.body.step_omni(follower.drive_omni(now), self.step),
+                Some(follower) => robot.body.step_omni(follower.drive_omni(on_robots), self.step),
                 None => robot.body.coast(self.step),
             }
             robot.recording.add(robot.body.pose(), now, end);

@@ -6,6 +6,7 @@ mod comparison;
 mod crowds;
 mod delays;
 mod improvement;
+mod lifelong;
 mod limits;
 mod living;
 mod motion;
@@ -56,6 +57,8 @@ pub(super) enum Suite {
     Delays,
     /// Grant updates and new goals in a driving fleet
     Living,
+    /// Fleets that are kept at work with tasks and endless goals
+    Lifelong,
     /// Fleets driven with noisy and late poses, against exact ones
     Noise,
     /// Ten thousand fleets driven through a lab's mishaps
@@ -84,6 +87,7 @@ impl Suite {
             Self::Limits => limits::run(bench),
             Self::Delays => delays::run(bench),
             Self::Living => living::run(bench),
+            Self::Lifelong => lifelong::run(bench),
             Self::Noise => noise::run(bench),
             Self::Chaos => chaos::run(bench),
             Self::Carts => carts::run(bench),

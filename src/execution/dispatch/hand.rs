@@ -1,0 +1,136 @@
+//! One robot as the dispatcher sees it.
+
+use super::backlog::Ticket;
+use super::{TaskStop, Visit};
+use crate::execution::coordinator::{Outlook, Presence, Stage};
+use crate::geometry::Point;
+use crate::model::Place;
+
+/// A task in the hands of a robot.
+#[derive(Clone, Debug)]
+pub struct Duty {
+    pub ticket: Ticket,
+    /// When the robot got it.
+    pub since: f64,
+    pub visits: Vec<Visit>,
+    /// When the robot reached the stop that it is at.
+    pub arrived: Option<f64>,
+    /// Since when it has been bound for its next stop.
+    pub bound_since: f64,
+    /// Why it has not got on, and since when.
+    pub trouble: Option<(String, f64)>,
+}
+
+impl Duty {
+    pub fn new(ticket: Ticket, now: f64) -> Self {
+        Self {
+            ticket,
+            since: now,
+            visits: Vec::new(),
+            arrived: None,
+            bound_since: now,
+            trouble: None,
+        }
+    }
+
+    /// The stop that the robot is at or bound for.
+    pub fn stop(&self) -> &TaskStop {
+        &self.ticket.task.stops[self.visits.len()]
+    }
+
+    /// Whether the first stop has been reached. Until then, another robot may take the task.
+    pub fn has_started(&self) -> bool {
+        self.arrived.is_some() || !self.visits.is_empty()
+    }
+
+    pub fn note_trouble(&mut self, why: String, now: f64) {
+        self.trouble = Some((why, self.trouble.take().map_or(now, |(_, since)| since)));
+    }
+}
+
+/// What a robot is sent somewhere for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Aim {
+    /// To serve its next stop.
+    Serve,
+    /// To wait until the stop at this place is free.
+    Wait(Point),
+    Park,
+}
+
+/// Where the dispatcher has put a robot.
+#[derive(Clone, Debug)]
+pub struct Posting {
+    pub place: Place,
+    pub aim: Aim,
+    /// The request that sent it; `None` if it stood there already.
+    pub request_id: Option<String>,
+}
+
+/// A robot of the fleet.
+#[derive(Clone, Debug)]
+pub struct Hand {
+    pub outlook: Outlook,
+    pub duty: Option<Duty>,
+    pub posting: Option<Posting>,
+    /// Someone else gave its last goal, so it stays there until it gets a task.
+    pub has_own_goal: bool,
+    /// The request that its goal came from, when it was last known to be planned or someone else's.
+    pub known_request: String,
+    /// It has had a task since it last parked, so it parks even if it is pinned.
+    pub has_worked: bool,
+    pub last_present: f64,
+    /// When it was last present, and not stuck on the way to a goal of its own.
+    pub last_able: f64,
+    /// It is sent nowhere before this time.
+    pub retry_at: f64,
+    /// The last places to wait or park in that it could not get to.
+    pub shunned: Vec<Point>,
+}
+
+impl Hand {
+    pub fn new(outlook: Outlook, now: f64) -> Self {
+        Self {
+            outlook,
+            duty: None,
+            posting: None,
+            has_own_goal: false,
+            known_request: String::new(),
+            has_worked: false,
+            last_present: now,
+            last_able: now,
+            retry_at: now,
+            shunned: Vec::new(),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.outlook.robot.name
+    }
+
+    pub fn is_dwelling(&self) -> bool {
+        self.duty.as_ref().is_some_and(|duty| duty.arrived.is_some())
+    }
+
+    /// Whether it could set out for a new task.
+    pub fn is_available(&self) -> bool {
+        let is_on_own_way = self.has_own_goal && matches!(self.outlook.stage, Stage::UnderWay(_));
+        self.outlook.presence == Presence::Present
+            && !is_on_own_way
+            && !self.duty.as_ref().is_some_and(Duty::has_started)
+    }
+
+    /// Whether the dispatcher may send it somewhere now.
+    pub fn may_be_sent(&self, now: f64) -> bool {
+        let stays = self.duty.is_none()
+            && (self.has_own_goal || self.outlook.is_pinned && !self.has_worked);
+        self.outlook.presence == Presence::Present
+            && !stays
+            && !self.is_dwelling()
+            && now >= self.retry_at
+    }
+
+    pub fn aim(&self) -> Option<Aim> {
+        self.posting.as_ref().map(|posting| posting.aim)
+    }
+}

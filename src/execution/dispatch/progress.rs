@@ -1,0 +1,161 @@
+//! Following each robot through its task, and ending the tasks that cannot go on.
+
+use super::hand::{Aim, Hand};
+use super::{Dispatcher, TaskEnd, Visit};
+use crate::execution::coordinator::{Presence, Stage};
+use crate::execution::{Command, Coordinator};
+use crate::model::Status;
+
+/// A lost robot loses a task that it has not started after the first of these, in seconds, and any
+/// task after the second.
+const LOST_PATIENCE: (f64, f64) = (2.0, 10.0);
+/// Seconds before a robot whose goal was refused is sent anywhere again.
+const RETRY_PERIOD: f64 = 1.0;
+/// A task that is held up fails once no task has got on for the first of these, in seconds, and
+/// after the second in any case.
+const TROUBLE_PATIENCE: (f64, f64) = (60.0, 1800.0);
+/// How many places that a robot could not get to are remembered.
+const MOST_SHUNNED: usize = 16;
+
+impl Dispatcher {
+    pub(super) fn follow(&mut self, index: usize, coordinator: &mut Coordinator) {
+        self.notice_other_requests(index);
+        match self.hands[index].outlook.presence {
+            Presence::Removed => self.relieve(index, "was removed"),
+            Presence::Lost => self.follow_lost(index, coordinator),
+            presence => {
+                let hand = &mut self.hands[index];
+                hand.last_present = self.now;
+                if !(hand.has_own_goal && matches!(hand.outlook.stage, Stage::UnderWay(Some(_)))) {
+                    hand.last_able = self.now;
+                }
+                self.follow_goal(index);
+                self.follow_dwell(index);
+                let hand = &self.hands[index];
+                if hand.is_dwelling() || presence == Presence::Paused && hand.duty.is_some() {
+                    self.last_progress = self.now;
+                }
+            }
+        }
+        coordinator.set_at_work(self.hands[index].name(), self.hands[index].is_dwelling());
+    }
+
+    /// A goal from anyone else takes the robot off its task.
+    fn notice_other_requests(&mut self, index: usize) {
+        let hand = &mut self.hands[index];
+        let id = &hand.outlook.request_id;
+        if *id != hand.known_request && !id.starts_with(super::postings::REQUEST_PREFIX) {
+            hand.known_request.clone_from(id);
+            let why = format!("was sent elsewhere by request {id:?}");
+            (hand.has_own_goal, hand.posting) = (true, None);
+            self.relieve(index, &why);
+        }
+    }
+
+    fn follow_lost(&mut self, index: usize, coordinator: &mut Coordinator) {
+        let hand = &self.hands[index];
+        let Some(duty) = &hand.duty else { return };
+        let patience = if duty.has_started() { LOST_PATIENCE.1 } else { LOST_PATIENCE.0 };
+        if self.now - hand.last_present > patience {
+            coordinator.command(Command::Cancel, &[hand.name().to_owned()], self.now).ok();
+            self.relieve(index, "was lost");
+        }
+    }
+
+    /// Acts on what has become of the goal that the robot was sent to.
+    fn follow_goal(&mut self, index: usize) {
+        let (now, hand) = (self.now, &mut self.hands[index]);
+        let Some(posting) = &hand.posting else { return };
+        let Some(id) = &posting.request_id else { return };
+        let (aim, place) = (posting.aim, posting.place.position);
+        let stage = if *id == hand.outlook.request_id {
+            hand.outlook.stage.clone()
+        } else {
+            Stage::Failed(None, "its goal was refused".into())
+        };
+        let duty = hand.duty.as_mut().filter(|_| aim == Aim::Serve);
+        match (stage, duty) {
+            (Stage::Arrived, Some(duty)) => {
+                (duty.arrived, duty.trouble) = (duty.arrived.or(Some(now)), None);
+            }
+            // It was moved after all, as from a moving obstacle's way, so its dwell begins anew.
+            (Stage::UnderWay(None), Some(duty)) => duty.arrived = None,
+            (Stage::UnderWay(Some(why)), Some(duty)) => duty.note_trouble(why, now),
+            (Stage::Arrived, None) => hand.has_worked &= aim != Aim::Park,
+            (Stage::UnderWay(_), None) => {}
+            (Stage::Failed(Some(status), why), Some(_)) if is_final(status) => {
+                self.end_duty(index, TaskEnd::Failed(why));
+            }
+            (Stage::Failed(_, why), duty) => {
+                if duty.is_none() {
+                    hand.shunned.insert(0, place);
+                    hand.shunned.truncate(MOST_SHUNNED);
+                }
+                hand.duty.iter_mut().for_each(|duty| duty.note_trouble(why.clone(), now));
+                (hand.posting, hand.retry_at) = (None, now + RETRY_PERIOD);
+            }
+            // It was pushed off its place, or stopped.
+            (Stage::None, duty) => {
+                duty.into_iter().for_each(|duty| duty.arrived = None);
+                hand.posting = None;
+            }
+        }
+    }
+
+    fn follow_dwell(&mut self, index: usize) {
+        let (now, hand) = (self.now, &mut self.hands[index]);
+        let Some(duty) = &mut hand.duty else { return };
+        let Some(arrived) = duty.arrived.filter(|arrived| now >= arrived + duty.stop().dwell)
+        else {
+            return;
+        };
+        duty.visits.push(Visit { arrived, left: now });
+        (duty.arrived, duty.bound_since, hand.posting) = (None, now, None);
+        hand.shunned.clear();
+        self.last_progress = now;
+        if duty.visits.len() == duty.ticket.task.stops.len() {
+            self.end_duty(index, TaskEnd::Done);
+        }
+    }
+
+    /// Fails the tasks that have been held up for too long, and those whose robots are gone.
+    pub(super) fn give_up_on_hopeless_tasks(&mut self) {
+        let (now, (patience, longest)) = (self.now, TROUBLE_PATIENCE);
+        for index in 0..self.hands.len() {
+            let trouble = self.hands[index].duty.as_ref().and_then(|duty| duty.trouble.as_ref());
+            if let Some((why, since)) = trouble
+                && (now - since.max(self.last_progress) > patience || now - since > longest)
+            {
+                self.end_duty(index, TaskEnd::Failed(why.clone()));
+            }
+        }
+        for owner in Vec::from_iter(self.backlog.owners().cloned()) {
+            let Some(why) = self.why_nobody_can(owner.as_deref()) else { continue };
+            for ticket in self.backlog.take_queue(&owner) {
+                self.end_unassigned(ticket, TaskEnd::Failed(why.clone()));
+            }
+        }
+    }
+
+    /// Why the tasks that name `robot`, or that name none, will never be done.
+    fn why_nobody_can(&self, robot: Option<&str>) -> Option<String> {
+        let is_able = |hand: &Hand| self.now - hand.last_able <= TROUBLE_PATIENCE.0;
+        let Some(name) = robot else {
+            let is_anyone = self.hands.iter().any(|hand| is_able(hand) && !hand.outlook.is_pinned);
+            return (!is_anyone).then(|| "every robot is pinned, lost, removed or stuck".into());
+        };
+        let why = match self.hands.iter().find(|hand| hand.name() == name) {
+            None => "is not in the fleet",
+            Some(hand) if hand.outlook.presence == Presence::Removed => "was removed",
+            Some(hand) if !is_able(hand) => "is lost or stuck",
+            Some(_) => return None,
+        };
+        Some(format!("robot {name:?} {why}"))
+    }
+}
+
+/// Whether a goal that was refused with `status` would be so again, whatever the others do.
+fn is_final(status: Status) -> bool {
+    use Status::{Blocked, GoalConflict, StartConflict, TimedOut};
+    !matches!(status, Blocked | GoalConflict | StartConflict | TimedOut)
+}
