@@ -6,7 +6,7 @@ Grant grant
 
 # Whether the robot moves in any direction, whatever its heading.
 bool omni
-# The robot's top speed in metres per second. The grant's is that of the slowest zone on its path.
+# The robot's top speed in metres per second. The grant's is lowered for the zones and curves on its path.
 float64 max_speed
 # Metres and radians per second squared. 0: the follower's own limit.
 float64 max_acceleration

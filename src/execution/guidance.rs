@@ -10,7 +10,7 @@ use crate::model::Drive;
 pub struct Guidance {
     /// How the robot was planned to move.
     pub drive: Drive,
-    /// Its top speed in metres per second. The grant's is lowered to the slowest zone on its path.
+    /// Its top speed in metres per second. The grant's is lowered for the zones and curves on its path.
     pub max_speed: f64,
     /// Metres per second squared. With `None`, the follower's own limit holds.
     pub max_acceleration: Option<f64>,

@@ -12,7 +12,9 @@ mod trajectory;
 mod validate;
 
 pub use interrupt::Interrupt;
-pub(crate) use motion::{BRAKING_SHARE, MotionModel, Trapezoid, unsteered_room, unsteered_speed};
+pub(crate) use motion::{
+    BRAKING_SHARE, MotionModel, Trapezoid, omni_curve_limit, unsteered_room, unsteered_speed,
+};
 pub use options::{CollisionTest, Moves, Options, Order};
 pub use plan::{Plan, RobotPlan, Status};
 pub use policy::Policy;

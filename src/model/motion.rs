@@ -75,6 +75,12 @@ pub(crate) fn unsteered_speed(curvature: f64, [braking, turn_braking]: [f64; 2],
     (2.0 * braking * distance).sqrt()
 }
 
+/// The acceleration of which an omni base uses a share across a curve. One that obeys a little late
+/// drifts outwards in proportion to it, so the `room` beside the curve bounds it too.
+pub(crate) fn omni_curve_limit(acceleration: f64, room: f64) -> f64 {
+    acceleration.min(20.0 * room)
+}
+
 /// The `room` for [`unsteered_speed`] under a safety margin. With no margin nothing is guaranteed.
 pub(crate) fn unsteered_room(margin: f64) -> f64 {
     if margin > 0.0 { margin.max(0.02) } else { f64::INFINITY }

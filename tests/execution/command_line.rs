@@ -136,3 +136,14 @@ robots:
         assert!(warnings.contains(said) && warnings.is_empty() == said.is_empty(), "{warnings}");
     }
 }
+
+#[test]
+fn a_stray_that_the_planner_answers_at_once_is_counted() {
+    let folder = crossing(1.5);
+    // The plan has no margin, so such a slip takes a robot off its path.
+    let (_, report) = run(&folder, "simulate --plan plan.json --wheel-slip 0.5");
+    assert!(
+        report.contains("did not follow: ") && !report.contains("did not follow: 0"),
+        "{report}"
+    );
+}

@@ -418,19 +418,42 @@ fn a_robot_with_late_and_noisy_poses_keeps_its_margin_when_it_is_delayed_as_it_t
 }
 
 #[test]
-fn a_base_that_stops_by_itself_in_a_curve_keeps_the_margin_up_to_one_metre_a_second() {
-    for speed in [0.5, 0.7, 1.0, 1.5] {
-        let mut farthest: f64 = 0.0;
-        for place in 0..60 {
-            let mut rig = Rig::on_course(speed, Drive::Differential);
-            let start = 2.0 + (length(&rig.grant.path) - 5.0) * f64::from(place) / 60.0;
-            while rig.report.progress < start {
+fn guidance_that_comes_late_changes_neither_the_brakes_nor_the_gear_of_a_moving_robot() {
+    let mut rig = Rig::new(1.0, Drive::Differential, vec![Point::origin(), Point::new(4.0, 0.0)]);
+    rig.guidance.max_acceleration = Some(0.3);
+    (rig.guidance.max_reverse_speed, rig.guidance.reversed) = (Some(0.5), vec![true]);
+    rig.finish(|rig| {
+        // Until the robot is about to brake, the guidance is malformed and so ignored.
+        rig.guidance.max_speed = if rig.report.progress < 3.0 { f64::NAN } else { 1.0 };
+        rig.drive()
+    });
+    assert!(rig.farthest_off < 0.01, "{}", rig.farthest_off);
+}
+
+/// As where a new route is joined to the end of a grant: two arcs meet without easing, perhaps at
+/// a kink, and the second is granted only when the robot is `warning` metres from the joint.
+#[test]
+fn a_step_in_curvature_or_a_kink_is_driven_within_a_third_of_the_margin() {
+    for (curvature, kink) in
+        [0.5, 0.9, 2.0].into_iter().flat_map(|it| [0.0, 0.24, -0.24].map(|k| (it, k)))
+    {
+        let (mut path, mut yaw) = (vec![Point::origin(), Point::new(3.0, 0.0)], 0.0_f64);
+        for chord in 0..21 {
+            let turn = if chord < 10 { 0.1 } else { -0.1 };
+            yaw += if chord == 10 { kink } else { turn };
+            let length = if chord == 20 { 3.0 } else { 0.1 / curvature };
+            path.push(path[path.len() - 1] + Vector::new(yaw.cos(), yaw.sin()) * length);
+        }
+        for warning in [0.1, 0.4, 1.0, 9.0] {
+            let mut rig = Rig::new(1.5, Drive::Differential, path[..12].to_vec());
+            while rig.report.progress < length(&path[..12]) - warning {
                 rig.step(Rig::drive);
             }
-            (0..40).for_each(|_| rig.step(|_| OmniVelocity::default()));
-            farthest = farthest.max(rig.farthest_off);
+            rig.grant.path.clone_from(&path);
+            rig.finish(Rig::drive);
+            let off = rig.farthest_off;
+            println!("joint of {curvature} and {kink} at {warning} m: {off:.3} m off");
+            assert!(off < MARGIN / 3.0);
         }
-        println!("stopped unsteered at {speed} m/s: {farthest:.3} m off");
-        assert_eq!(farthest < MARGIN, speed <= 1.0);
     }
 }

@@ -1,9 +1,10 @@
 //! Fleets that are planned with acceleration limits, reversing, omni drives and speed zones.
 
+use crate::imperfections::imperfect;
 use crate::lab::{Lab, MARGIN, RADIUS, floor, goal, robot, room, settings};
 use aa_sipp_fleet::execution::{
-    Activity, Conditions, Coordinator, Delays, Event, Goal, Network, Pose, Settings, Trial,
-    simulate_on,
+    Activity, Body, Conditions, Coordinator, Delays, Event, Follower, FollowerSettings, Goal,
+    Imperfections, Limits, Localizer, Network, Pose, Settings, Trial, simulate_on,
 };
 use aa_sipp_fleet::fleet::Planner;
 use aa_sipp_fleet::geometry::{Point, distance_to_segment};
@@ -221,4 +222,111 @@ fn without_followers_a_new_zone_has_only_the_robots_replanned_that_would_speed_i
     let [_, Event::Planned { plan, .. }] = &plans[..] else { panic!("{plans:?}") };
     assert_eq!(plan.robots.iter().map(|it| &it.robot.name[..]).collect::<Vec<_>>(), ["a"]);
     verify_on(&site, plan, &Profiles::default()).unwrap();
+}
+
+/// A corridor that winds, and a robot's way through it.
+fn winding(max_speed: f64) -> (Site, Request) {
+    let rows = [
+        "............",
+        "............",
+        "#########...",
+        "............",
+        "............",
+        "...#########",
+        "............",
+        "............",
+    ];
+    let robot = Robot { max_speed, ..robot("a") };
+    let task = Task::new(robot, Place::facing(0.5, 0.5, 0.0), Place::facing(11.0, 7.0, 3.0));
+    (Site::new(floor(&rows)), Request { tasks: vec![task], obstacles: Vec::new() })
+}
+
+/// How far a lone robot with the default follower settings and these `limits` comes off its route.
+/// It gets guidance only if it `is_guided`.
+fn drive_alone(profile: Profile, limits: Limits, faults: &Imperfections, is_guided: bool) -> f64 {
+    let (site, Request { tasks, .. }) = winding(1.5);
+    let Task { robot, start, goal } = tasks[0].clone();
+    let mut coordinator = Coordinator::with_policy(settings(), policy(profile), 1).unwrap();
+    coordinator.set_site(&site, 0.0);
+    let settings = FollowerSettings { limits, radius: Some(RADIUS), ..FollowerSettings::default() };
+    let mut follower = Follower::new("a", settings, 1).unwrap();
+    let start = Pose { position: start.position, yaw: 0.0 };
+    let mut body = Body::new(start, limits, Delays::none()).with_profile(&profile);
+    let mut localizer = Localizer::default();
+    body.set_imperfections(faults, 0).unwrap();
+    localizer.set_imperfections(faults, 0).unwrap();
+
+    let (mut route, mut farthest) = (Vec::new(), 0.0_f64);
+    for step in 0..6000 {
+        let now = 0.05 * f64::from(step);
+        localizer.step(body.pose(), now).into_iter().for_each(|it| follower.observe(it.0, it.1));
+        coordinator.report(&follower.report(now), now);
+        if step == 100 {
+            coordinator.request(
+                "id".into(),
+                vec![Goal { robot: robot.clone(), start: None, goal }],
+                now,
+            );
+            let job = coordinator.prepare(now).unwrap();
+            coordinator.commit(job.run(), now);
+            route = coordinator.states(now).remove(0).route;
+        }
+        for (grant, guidance) in coordinator.update_guided(now) {
+            follower.receive_guided(&grant, guidance.as_ref().filter(|_| is_guided), now);
+        }
+        body.step_omni(follower.drive_omni(now), 0.05);
+        let legs =
+            route.windows(2).map(|it| distance_to_segment(body.pose().position, it[0], it[1]));
+        farthest = farthest.max(legs.reduce(f64::min).unwrap_or(0.0));
+        if coordinator.states(now)[0].activity == Activity::Arrived {
+            return farthest;
+        }
+    }
+    panic!("it did not arrive, and was {farthest:.3} m off");
+}
+
+#[test]
+fn planned_curves_are_kept_with_any_ratio_of_the_limits_and_a_late_base() {
+    use Drive::{Differential, Omni};
+    // The drive, the planned accelerations, and the turn acceleration that the base really has.
+    for (drive, planned, turning) in [
+        (Differential, [1.0, 3.0], 3.0),
+        (Differential, [1.0, 3.0], 0.5),
+        (Differential, [0.5, 1.0], 1.0),
+        (Differential, [0.5, 0.5], 0.5),
+        (Differential, [2.0, 1.0], 1.0),
+        (Omni, [1.0, 3.0], 3.0),
+        (Omni, [4.0, 3.0], 3.0),
+    ] {
+        let profile = limited(|it| {
+            (it.drive, it.max_acceleration) = (drive, Some(planned[0]));
+            it.max_turn_acceleration = Some(planned[1]);
+        });
+        let limits = Limits {
+            max_acceleration: planned[0],
+            max_turn_acceleration: turning,
+            ..Limits::default()
+        };
+        for (lag, noise, most) in
+            [(0.0, 0.0, MARGIN / 3.0), (0.1, 0.0, MARGIN / 3.0), (0.1, 0.02, MARGIN)]
+        {
+            let faults = imperfect(|it| {
+                (it.command_lag, it.position_noise, it.yaw_noise) = (lag, noise, noise);
+                it.pose_latency = 10.0 * noise;
+            });
+            let off = drive_alone(profile, limits, &faults, true);
+            println!("{drive:?} {planned:?} {turning}, lag {lag}, noise {noise}: {off:.3} m off");
+            assert!(off < most);
+        }
+    }
+}
+
+#[test]
+fn plain_grants_are_slow_enough_for_a_follower_that_knows_no_curves() {
+    for lag in [0.0, 0.1] {
+        let faults = imperfect(|it| it.command_lag = lag);
+        let off = drive_alone(limited(|_| {}), Limits::default(), &faults, false);
+        println!("plain, lag {lag}: {off:.3} m off");
+        assert!(off < MARGIN / 2.0, "{off:.3} m off");
+    }
 }

@@ -3,9 +3,16 @@
 use super::Coordinator;
 use super::reports::TEST_TURN;
 use super::stop::TestTurn;
+use crate::execution::follower::SHARP;
 use crate::execution::{Grant, Guidance, SlowPart};
-use crate::geometry::{heading, turn_between};
+use crate::geometry::{Point, heading, turn_between};
 use crate::model::{Drive, MotionModel};
+
+/// A follower without guidance lags in a curve. It may turn at this many radians per second for
+/// each square root of a metre of margin...
+const UNGUIDED_TURN_RATE: f64 = 1.15;
+/// ...unless that is below this many metres per second, where it slows by itself.
+const UNGUIDED_SLOWEST: f64 = 0.15;
 
 impl Coordinator {
     /// What the robot's follower is told, if it has one.
@@ -67,6 +74,9 @@ impl Coordinator {
             let lines = route.lines(grant.offset, route.granted);
             guidance.reversed = lines.map(|line| line.is_reversed).collect();
         }
+        if guidance.max_acceleration.or(guidance.max_turn_acceleration).is_some() {
+            grant.max_speed = grant.max_speed.min(unguided_speed(&grant.path, grant.margin));
+        }
         if let Some(zones) = &self.speed_zones {
             // The robot may be a little behind its progress.
             let start = grant.offset.max(route.progress - route.reach);
@@ -80,4 +90,15 @@ impl Coordinator {
             grant.max_speed = limits.fold(grant.max_speed, f64::min);
         }
     }
+}
+
+/// The speed at which a follower that knows only the corners of `path` stays on its tightest curve.
+fn unguided_speed(path: &[Point], margin: f64) -> f64 {
+    let curvatures = path.windows(3).filter_map(|corner| {
+        let (before, after) = (corner[1] - corner[0], corner[2] - corner[1]);
+        let turn = turn_between(heading(before), heading(after)).abs();
+        (turn <= SHARP).then(|| 2.0 * turn / (before.norm() + after.norm()))
+    });
+    let speeds = curvatures.map(|curvature| UNGUIDED_TURN_RATE * margin.sqrt() / curvature);
+    speeds.fold(f64::INFINITY, f64::min).max(UNGUIDED_SLOWEST)
 }

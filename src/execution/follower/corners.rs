@@ -7,7 +7,7 @@
 use super::line::{Bend, Line};
 use super::{FollowerSettings, Limits};
 use crate::geometry::turn_between;
-use crate::model::{Drive, unsteered_room, unsteered_speed};
+use crate::model::{Drive, omni_curve_limit, unsteered_room, unsteered_speed};
 
 /// The robot stops to turn at any corner sharper than this many radians.
 pub(in crate::execution) const SHARP: f64 = 0.25;
@@ -22,13 +22,13 @@ const CUT: f64 = 0.075;
 /// The robot stops at a corner that it could only pass below this many metres per second.
 const SLOWEST: f64 = 0.01;
 /// The share of the turn rate, and of the turn acceleration, that a curve may take.
-const TURN_SHARES: (f64, f64) = (0.95, 0.8);
+const TURN_SHARES: (f64, f64) = (0.92, 0.72);
 /// The share of an omni drive's acceleration that a curve may take. With the rest it still halts
 /// within the distance that the braking rule allows.
 const SIDEWAYS_SHARE: f64 = 0.75;
 /// A step in the turn rate does no harm if the drive makes it within this many seconds, and it is
 /// at most this many radians per second for each metre of margin.
-const HARMLESS_STEP: (f64, f64) = (0.1, 3.0);
+const HARMLESS_STEP: (f64, f64) = (0.03, 3.0);
 /// A change of curvature is followed over this many corners.
 const REACH: usize = 12;
 
@@ -70,7 +70,8 @@ pub(super) fn round(lines: &mut [Line], margin: f64, limits: &Limits, drive: Dri
             bend.speed = bend.speed.min(match drive {
                 Drive::Differential => TURN_SHARES.0 * limits.max_turn_rate / bend.curvature.abs(),
                 Drive::Omni => {
-                    (SIDEWAYS_SHARE * limits.max_acceleration / bend.curvature.abs()).sqrt()
+                    let limit = omni_curve_limit(limits.max_acceleration, unsteered_room(margin));
+                    (SIDEWAYS_SHARE * limit / bend.curvature.abs()).sqrt()
                 }
             });
         }

@@ -39,23 +39,33 @@ pub(super) struct GrantedPath {
     pub drive: Drive,
     /// Whether its gentle corners are driven as arcs.
     pub is_rounded: bool,
+    /// Whether the robot moves in the planned gears, and not just forwards.
+    is_as_planned: bool,
 }
 
 impl GrantedPath {
-    /// The path of `grant`, which extends `before`. `None` if the grant has no path.
+    /// The path of `grant`, which extends `before`. `None` if the grant has no path. A robot that is
+    /// `under_way` on some path gets no weaker brakes and no other gear until it is at rest.
     pub fn new(
         (grant, guidance): (&Grant, Option<&Guidance>),
         before: Option<&Self>,
         settings: &FollowerSettings,
         moves: Moves,
+        under_way: Option<&Self>,
     ) -> Option<Self> {
         let end = *grant.path.last()?;
-        let limits = lowered(settings.limits, grant, guidance);
+        let mut limits = lowered(settings.limits, grant, guidance);
+        if let Some(Self { limits: old, .. }) = under_way {
+            limits.max_acceleration = limits.max_acceleration.max(old.max_acceleration);
+            limits.max_turn_acceleration =
+                limits.max_turn_acceleration.max(old.max_turn_acceleration);
+        }
         // A robot that cannot move as planned faces along its path, as it would without guidance.
         let as_planned = guidance.filter(|it| match it.drive {
             Drive::Differential => moves != Moves::Forwards,
             Drive::Omni => moves == Moves::AnyWay,
         });
+        let as_planned = as_planned.filter(|_| under_way.is_none_or(|path| path.is_as_planned));
         let drive = as_planned.map_or(Drive::Differential, |it| it.drive);
         let reversing = as_planned.filter(|_| drive == Drive::Differential);
         let mut slow_parts = guidance
@@ -111,6 +121,7 @@ impl GrantedPath {
             limits,
             drive,
             is_rounded: guidance.is_some(),
+            is_as_planned: as_planned.is_some(),
         })
     }
 

@@ -39,6 +39,8 @@ use tracker::Tracker;
 const DISCORD: (f64, f64) = (0.6, 0.2);
 /// A controller is expected to slow down so that the rest of its path takes this many seconds.
 const CONTROLLER_APPROACH: f64 = 1.0;
+/// The seconds of the response time that are taken to be the control period.
+const USUAL_PERIOD: f64 = 0.05;
 /// The margin, in metres, by which jumps are judged until a grant gives the real one.
 const USUAL_MARGIN: f64 = 0.1;
 
@@ -139,13 +141,21 @@ impl Follower {
         let epoch = self.lease.epoch;
         let ours = grant.session == self.session && grant.robot == self.name;
         let is_valid = grant.is_valid() && guidance.is_none_or(|it| it.is_valid(grant));
-        let timeout = self.settings.planner_timeout;
+        // A robot that moves keeps to its gear and its brakes, whichever kind of grant comes next.
+        let is_moving = self.command.speed() > 0.0;
+        let timeout = if is_moving { f64::INFINITY } else { self.settings.planner_timeout };
         if !(ours && is_valid && self.lease.renew(grant, guidance.is_some(), timeout)) {
             return;
         }
         let continues = grant.epoch == epoch && grant.revision == self.revision;
+        let under_way = self.granted.as_ref().filter(|_| is_moving);
         let before = self.granted.as_ref().filter(|_| continues);
-        let granted = GrantedPath::new((grant, guidance), before, &self.settings, self.moves);
+        let granted =
+            GrantedPath::new((grant, guidance), before, &self.settings, self.moves, under_way);
+        if granted.as_ref().is_some_and(|path| path.drive == Drive::Omni) {
+            // Its course in a curve is only as good as the knowledge of its lag.
+            self.estimator.assume_lag(self.settings.response_time - USUAL_PERIOD);
+        }
         self.shortfalls = guidance.map_or_else(Vec::new, |it| {
             shortfall::all(grant, it, self.settings.limits, self.moves)
         });

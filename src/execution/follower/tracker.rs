@@ -1,10 +1,10 @@
 //! Steering along the granted path.
 
-use super::FollowerSettings;
 use super::estimator::Noise;
 use super::granted_path::GrantedPath;
 use super::line::{Line, curvature};
 use super::steering::Steering;
+use super::{FollowerSettings, Limits};
 use crate::execution::{OmniVelocity, Pose, allowed_error};
 use crate::geometry::{Point, Vector, turn_between};
 use crate::model::{BRAKING_SHARE, Drive};
@@ -13,11 +13,22 @@ use std::f64::consts::PI;
 /// The shortest distance over which a sideways error is steered away: this many metres, and this
 /// many standard deviations of the noise.
 const SHORTEST_APPROACH: (f64, f64) = (0.15, 10.0);
-/// An omni drive takes at least this many seconds for it, which needs little of its acceleration.
-const OMNI_APPROACH: f64 = 0.5;
+/// Seconds over which the changes of a curve ahead are averaged.
+const SPELL: f64 = 0.5;
+/// Corrections count on what a curve leaves of the turn acceleration, and on this share at least.
+const CORRECTION_SHARE: f64 = 0.2;
+/// The radians by which a robot is taken to swing towards its path, to correct a sideways error.
+const SWING: f64 = 0.15;
+/// The turn rate lags once the drive needs this share of a response time to reach the wanted one.
+const LAGGING: f64 = 0.3;
+/// An omni drive takes as long for it as leaves most of its acceleration to a curve: the root of this
+/// many metres over that acceleration. It takes at least this many response times.
+const OMNI_APPROACH: (f64, f64) = (0.2, 2.5);
 /// An omni drive that turns as it goes changes the speeds of its wheels, as if it were speeding up.
 /// That may come to this share of its acceleration.
 const SPIN_SHARE: f64 = 0.75;
+/// A late base turns that into a drift, so it is also at most this many times the margin.
+const SPIN_PER_MARGIN: f64 = 12.0;
 /// Curvature is averaged over at least this many metres.
 const SHORTEST_PREVIEW: f64 = 1e-4;
 
@@ -55,10 +66,23 @@ impl Tracker<'_> {
         let (Self { path, last, noise, settings, .. }, line) = (self, lines[0]);
         let (course, yaw) =
             if line.is_reversed { (-Vector::x(), pose.yaw + PI) } else { (Vector::x(), pose.yaw) };
-        // Aiming four response times ahead damps the approach to the line critically.
-        let error = turn_between(yaw, self.aim(line, pose.position, 4.0 * settings.response_time));
+        let Limits { max_turn_rate, max_turn_acceleration, .. } = path.limits;
+        let used = self.curve_acceleration(lines, pose.position);
+        let budget = (BRAKING_SHARE * max_turn_acceleration - used)
+            .max(CORRECTION_SHARE * max_turn_acceleration);
+        // Aiming four response times ahead damps the approach to the line critically, unless the
+        // drive is slower to swing in and out again.
+        let swing = if path.is_rounded { 2.0 * (SWING / budget).sqrt() } else { 0.0 };
+        let seconds = swing.max(4.0 * settings.response_time);
+        let error = turn_between(yaw, self.aim(line, pose.position, seconds));
         let curve = self.curve_rate(lines, pose.position, settings.response_time);
-        let fastest = path.limits.max_turn_rate;
+        let angular = (curve + self.turn_rate(error, budget)).clamp(-max_turn_rate, max_turn_rate);
+
+        // Speeding up in a curve must wait while the turn rate has yet to catch up.
+        let behind = (angular - last.angular) * curve.signum();
+        let lags =
+            curve != 0.0 && behind > max_turn_acceleration * settings.response_time * LAGGING;
+        let speed = if lags { speed.min(last.speed()) } else { speed };
 
         // Full speed while the heading is good, and a turn in place once it is twice as far off.
         // Setting off, the heading must be better: the robot may stand inside its margin.
@@ -68,16 +92,14 @@ impl Tracker<'_> {
         } else {
             good
         };
-        Steering {
-            speed: speed * (2.0 - error.abs() / good).clamp(0.0, 1.0),
-            course,
-            angular: (curve + self.turn_rate(error)).clamp(-fastest, fastest),
-        }
+        Steering { speed: speed * (2.0 - error.abs() / good).clamp(0.0, 1.0), course, angular }
     }
 
     /// The course is aimed at the middle of the next period. The heading has no part in it.
     fn steer_omni(&self, lines: &[Line], pose: Pose, speed: f64) -> Steering {
-        let approach = OMNI_APPROACH.max(4.0 * self.settings.response_time);
+        let approach = (OMNI_APPROACH.0 / self.path.limits.max_acceleration)
+            .sqrt()
+            .max(OMNI_APPROACH.1 * self.settings.response_time);
         let swing = self.curve_rate(lines, pose.position, self.period) - self.last.angular;
         let aim = self.aim(lines[0], pose.position, approach) + swing * self.period / 2.0;
         let (sin, cos) = (aim - pose.yaw).sin_cos();
@@ -90,8 +112,9 @@ impl Tracker<'_> {
         let (limits, level) = (self.path.limits, lines[0].level_with(pose.position));
         let seconds = (lines[lines.len() - 1].end() - level).max(0.0) / limits.max_speed;
         let error = self.path.heading.map_or(0.0, |heading| turn_between(pose.yaw, heading));
-        let fastest =
-            (SPIN_SHARE * limits.max_acceleration / self.last.speed()).min(error.abs() / seconds);
+        let spin_limit = (SPIN_SHARE * limits.max_acceleration)
+            .min(SPIN_PER_MARGIN * allowed_error(self.path.margin));
+        let fastest = (spin_limit / self.last.speed()).min(error.abs() / seconds);
         self.turn_to_heading(pose).clamp(-fastest, fastest)
     }
 
@@ -109,6 +132,13 @@ impl Tracker<'_> {
         speed * curvature(lines, level, SHORTEST_PREVIEW.max(speed * seconds))
     }
 
+    /// About the most radians per second squared that the path asks for in the next two [`SPELL`]s.
+    fn curve_acceleration(&self, lines: &[Line], position: Point) -> f64 {
+        let [now, soon, both] =
+            [0.0, SPELL, 2.0 * SPELL].map(|it| self.curve_rate(lines, position, it));
+        2.0 * (soon - now).abs().max((both - soon).abs()) / SPELL
+    }
+
     /// The turn rate that leads to the heading at the end of the path.
     fn turn_to_heading(&self, pose: Pose) -> f64 {
         let error = self.path.heading.map_or(0.0, |heading| turn_between(pose.yaw, heading));
@@ -118,12 +148,12 @@ impl Tracker<'_> {
         } else {
             self.settings.heading_tolerance
         };
-        if error.abs() > near { self.turn_rate(error) } else { 0.0 }
+        let braking = BRAKING_SHARE * self.path.limits.max_turn_acceleration;
+        if error.abs() > near { self.turn_rate(error, braking) } else { 0.0 }
     }
 
-    /// The highest turn rate that can be braked within `error` radians.
-    fn turn_rate(&self, error: f64) -> f64 {
-        let braking = BRAKING_SHARE * self.path.limits.max_turn_acceleration;
+    /// The highest turn rate that `braking` can end within `error` radians.
+    fn turn_rate(&self, error: f64, braking: f64) -> f64 {
         let rate = approach_speed(error.abs(), 0.0, braking, self.settings.response_time);
         rate.min(self.path.limits.max_turn_rate).copysign(error)
     }

@@ -108,7 +108,7 @@ pub(crate) fn rehearse(
         simulation.step();
         last_motion = last_motion.max(simulation.last_motion());
         for (robot, before) in simulation.robots.iter().zip(&mut halted) {
-            let halt = robot.follower.as_ref().and_then(|it| it.halt_reason(simulation.now()));
+            let halt = robot.reported_halt;
             let is_new = std::mem::replace(before, halt) != halt;
             let is_for_pose =
                 matches!(halt, Some(Halt::Strayed | Halt::Jumped | Halt::Unresponsive));

@@ -4,7 +4,7 @@ use super::imperfections::Stream;
 use super::network::Channel;
 use super::recording::Recording;
 use super::{Body, Imperfections, Localizer, Network};
-use crate::execution::{Coordinator, Follower, Grant, Guidance, Outcome, Report};
+use crate::execution::{Coordinator, Follower, Grant, Guidance, Halt, Outcome, Report};
 use crate::model::{InvalidInput, Plan, Robot, RobotPlan, Status};
 use fastrand::Rng;
 use std::collections::HashMap;
@@ -24,6 +24,8 @@ pub struct SimulatedRobot {
     pub localizer: Localizer,
     /// Whether its reports and grants get through. Those already on their way still arrive.
     pub is_connected: bool,
+    /// Why its follower kept it still when it last reported.
+    pub(super) reported_halt: Option<Halt>,
     index: usize,
     /// The chance that a report or grant is doubled, and the numbers that decide it.
     doubling: (f64, Rng),
@@ -100,6 +102,7 @@ impl Simulation {
             is_localized: true,
             localizer: Localizer::default(),
             is_connected: true,
+            reported_halt: None,
             index: self.robots.len(),
             doubling: (0.0, Rng::with_seed(0)),
             recording,
@@ -126,7 +129,9 @@ impl Simulation {
             if robot.is_localized {
                 poses.into_iter().for_each(|(pose, stamp)| follower.observe(pose, stamp));
             }
-            for report in repeat_n(follower.report(on_robots), robot.copies()) {
+            let report = follower.report(on_robots);
+            robot.reported_halt = follower.halt_reason(on_robots);
+            for report in repeat_n(report, robot.copies()) {
                 self.reports.send(report, &self.network, now);
             }
         }

@@ -4,14 +4,14 @@
 //! rises, holds and falls. So the curve of a corner has one shape, and only its size is chosen.
 
 use crate::geometry::Vector;
-use crate::model::{Drive, MotionModel, unsteered_speed};
+use crate::model::{Drive, MotionModel, omni_curve_limit, unsteered_speed};
 
 /// The share of the turn rate that a curve uses. The follower steers with the rest.
 const TURN_RATE_SHARE: f64 = 0.9;
 /// The share of the turn acceleration that a curve is shaped for.
 const TURN_ACCELERATION_SHARE: f64 = 0.6;
 /// A curve that had to be smaller may use this many times as much.
-const CRAMPED: f64 = 1.3;
+const CRAMPED: f64 = 1.15;
 /// The share of it that a change of speed on a curve may fill up.
 const WHILE_SPEED_CHANGES: f64 = 0.98;
 /// The shares of the acceleration that an omni base uses across and along a curve. Their squares add
@@ -164,7 +164,10 @@ impl Curve {
 /// need not turn, or turns at once, is held by the last alone.
 fn turning_limits(model: &MotionModel) -> (f64, f64, f64) {
     let turns_at_once = model.turn_rate.is_infinite() && model.turn_acceleration.is_infinite();
-    if model.drive == Drive::Omni || turns_at_once {
+    if model.drive == Drive::Omni && model.acceleration.is_finite() {
+        let limit = omni_curve_limit(model.acceleration, model.unsteered_room);
+        (f64::INFINITY, f64::INFINITY, SIDEWAYS_AND_ALONG.0 * limit)
+    } else if model.drive == Drive::Omni || turns_at_once {
         (f64::INFINITY, f64::INFINITY, SIDEWAYS_AND_ALONG.0 * model.acceleration)
     } else {
         let acceleration = TURN_ACCELERATION_SHARE * model.turn_acceleration;

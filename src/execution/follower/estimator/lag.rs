@@ -19,6 +19,8 @@ const FADING: f64 = 0.3;
 const MEMORY: f64 = 30.0;
 /// Another lag is taken if it lowers the cost by this share, and by this much besides.
 const BETTER: (f64, f64) = (0.05, 5e-5);
+/// The cost of each step away from an assumed lag.
+const BIAS: f64 = 5e-6;
 
 /// Recent motion: metres forwards, metres to the left, and radians.
 type Motion = [f64; 3];
@@ -35,12 +37,23 @@ pub(super) struct LagMeter {
     candidates: [Candidate; CANDIDATES],
     seen: Motion,
     best: usize,
+    /// The candidate that is preferred among equally good ones, if that is not the shortest.
+    assumed: Option<usize>,
 }
 
 impl LagMeter {
     /// Seconds.
     pub fn lag(&self) -> f64 {
         self.best as f64 * SPACING
+    }
+
+    /// Starts from a lag of `seconds`, unless one has been measured or assumed. A lag that is too
+    /// long shows as soon as the robot sets off, but one that is too short only when it slows down.
+    pub fn assume(&mut self, seconds: f64) {
+        if self.assumed.is_none() && self.best == 0 {
+            self.best = ((seconds / SPACING).round() as usize).min(CANDIDATES - 1);
+            self.assumed = Some(self.best);
+        }
     }
 
     /// Takes in the `step` that the pose has made, seen along its heading, between two stamps.
@@ -66,7 +79,9 @@ impl LagMeter {
                 (excess(0, noise.position) + sideways + excess(2, noise.yaw) - *cost / MEMORY) * dt;
         }
         let cost = |index: usize| self.candidates[index].cost;
-        let best = (0..CANDIDATES).min_by(|&a, &b| cost(a).total_cmp(&cost(b)));
+        let bias = |index: usize| self.assumed.map_or(0.0, |it| it.abs_diff(index) as f64 * BIAS);
+        let best =
+            (0..CANDIDATES).min_by(|&a, &b| (cost(a) + bias(a)).total_cmp(&(cost(b) + bias(b))));
         let is_better = |&best: &usize| cost(best) < (1.0 - BETTER.0) * cost(self.best) - BETTER.1;
         self.best = best.filter(is_better).unwrap_or(self.best);
     }

@@ -123,6 +123,11 @@ impl Estimator {
         self.note(Velocity { linear: speed, angular: 0.0 }.into(), now, false);
     }
 
+    /// Takes the commands to show `seconds` late, until the poses say otherwise.
+    pub fn assume_lag(&mut self, seconds: f64) {
+        self.lag_meter.assume(seconds);
+    }
+
     /// Notes that the robot is being driven.
     pub fn stir(&mut self) {
         self.resting = None;
