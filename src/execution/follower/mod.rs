@@ -311,6 +311,7 @@ impl Follower {
             path,
             last: self.command,
             period: self.since_command(now).min(self.settings.response_time),
+            unseen_time: self.estimator.unseen_time(now),
             noise: self.estimator.noise(),
             settings: &self.settings,
         })

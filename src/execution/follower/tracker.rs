@@ -29,6 +29,9 @@ const OMNI_APPROACH: (f64, f64) = (0.2, 2.5);
 const SPIN_SHARE: f64 = 0.75;
 /// A late base turns that into a drift, so it is also at most this many times the margin.
 const SPIN_PER_MARGIN: f64 = 12.0;
+/// If a base made none of its turn unseen, the drift could come to this many margins. Only a part
+/// of the turn is missed while the base still advances, and it advances more slowly then.
+const UNSEEN_SPIN: f64 = 2.5;
 /// Curvature is averaged over at least this many metres.
 const SHORTEST_PREVIEW: f64 = 1e-4;
 
@@ -39,6 +42,8 @@ pub(super) struct Tracker<'a> {
     pub last: OmniVelocity,
     /// Seconds for which the next command is likely to hold.
     pub period: f64,
+    /// Seconds for which the pose is only reckoned from the commands.
+    pub unseen_time: f64,
     pub noise: Noise,
     pub settings: &'a FollowerSettings,
 }
@@ -103,18 +108,21 @@ impl Tracker<'_> {
         let swing = self.curve_rate(lines, pose.position, self.period) - self.last.angular;
         let aim = self.aim(lines[0], pose.position, approach) + swing * self.period / 2.0;
         let (sin, cos) = (aim - pose.yaw).sin_cos();
-        Steering { speed, course: Vector::new(cos, sin), angular: self.spin(lines, pose) }
+        Steering { speed, course: Vector::new(cos, sin), angular: self.spin(lines, pose, speed) }
     }
 
     /// The turn rate of an omni drive that is under way. An error in its heading becomes one in its
     /// course, so it turns no faster than it must to be done by the end of `lines`.
-    fn spin(&self, lines: &[Line], pose: Pose) -> f64 {
+    fn spin(&self, lines: &[Line], pose: Pose, speed: f64) -> f64 {
         let (limits, level) = (self.path.limits, lines[0].level_with(pose.position));
         let seconds = (lines[lines.len() - 1].end() - level).max(0.0) / limits.max_speed;
         let error = self.path.heading.map_or(0.0, |heading| turn_between(pose.yaw, heading));
         let spin_limit = (SPIN_SHARE * limits.max_acceleration)
             .min(SPIN_PER_MARGIN * allowed_error(self.path.margin));
         let fastest = (spin_limit / self.last.speed()).min(error.abs() / seconds);
+        // A base that is held back turns less than is reckoned, until a pose shows that.
+        let unseen = self.unseen_time * (self.unseen_time + 0.5) * speed.max(self.last.speed());
+        let fastest = fastest.min(UNSEEN_SPIN * allowed_error(self.path.margin) / unseen);
         self.turn_to_heading(pose).clamp(-fastest, fastest)
     }
 

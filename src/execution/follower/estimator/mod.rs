@@ -159,7 +159,13 @@ impl Estimator {
         Some(if is_due { expected.carry(filtered, &self.odometer.at(now)) } else { filtered })
     }
 
-    /// The same if its localizer has frozen. `None` while the poses speak against that.
+    /// The seconds of commands that no pose has confirmed by `now`.
+    pub fn unseen_time(&self, now: f64) -> f64 {
+        let age = |track: &Track| now - track.newest.stamp + self.lag_meter.lag();
+        self.track.as_ref().map_or(0.0, age).max(0.0)
+    }
+
+    /// Where the robot will be if its localizer has frozen. `None` while the poses speak against that.
     pub fn reckoned(&self, now: f64, bounds: Bounds) -> Option<Pose> {
         let track = self.track.as_ref().filter(|track| self.is_in_doubt(track, bounds))?;
         Some(track.response.reckoned(&self.odometer.at(now)))
