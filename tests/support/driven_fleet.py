@@ -197,9 +197,12 @@ class DrivenFleet(WatchedFleet):
             self.processes[name] = self.ros.start_program(self.programs[name])
 
     def go(self):
-        """Starts everything and sends the fleet file's goals."""
+        """Starts everything and sends the fleet file's goals, once the commands can be heard."""
         self.start()
         self.until_ready()
+        for subscription in list(self.ros.node.subscriptions):
+            if subscription.topic_name.endswith("/cmd_vel"):
+                self.ros.wait_for(subscription.get_publisher_count, subscription.topic_name)
         self.send()
 
     def until_logged(self, name, text):
