@@ -65,6 +65,8 @@ def test_an_idle_robot_steps_aside_and_back(ros):
     rows = ["###.###", ".......", "#######"]
     errands = {"a": ((0.5, 1.5, 0), (6.5, 1.5)), "idle": ((3.5, 1.5, 0), (3.5, 1.5))}
     fleet, servers = with_nav2(ros, rows, errands)
+    # Out and back takes 14 s, and leads hardly farther than the 0.5 m that count as progress.
+    servers["idle"].time_allowance = 20
     fleet.start()
     fleet.until_ready()
     fleet.send(a=fleet.goals["a"])
