@@ -1,4 +1,7 @@
-"""Plans a fleet and drives it to its goals in simulation, with the real nodes over DDS."""
+"""Plans a fleet and drives it to its goals in simulation, with the real nodes over DDS.
+
+The lab's fleet then works a short shift of tasks with `aa-sipp dispatch`.
+"""
 
 import argparse
 import itertools
@@ -153,6 +156,18 @@ def run(scenario: str, speed: float, folder: Path) -> None:
     print(f"Open the animated plan in a browser: {folder / 'plan.svg'}")
 
 
+def work_shift(map_file: Path, fleet_file: Path, folder: Path) -> None:
+    """Runs and draws the tasks that lie beside the fleet file, if there are any."""
+    tasks, trace = fleet_file.with_name("tasks.yaml"), folder / "shift.json"
+    if not tasks.exists():
+        return
+    print(f"\nThe same fleet works the tasks in {tasks.name}, without ROS:", flush=True)
+    files = [f"--map={map_file}", f"--fleet={fleet_file}", f"--tasks={tasks}"]
+    print(aa_sipp("dispatch", *files, f"--output={trace}"), end="")
+    aa_sipp("render", f"--map={map_file}", f"--plan={trace}", f"--output={folder}/shift.svg")
+    print(f"Open the shift and its timeline in a browser: {folder / 'shift.svg'}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/demo", description=__doc__)
     parser.add_argument("--scenario", choices=fleet_setup.SCENARIOS, default="lab")
@@ -161,6 +176,7 @@ def main() -> None:
     arguments = parser.parse_args()
     try:
         run(arguments.scenario, arguments.speed, arguments.output)
+        work_shift(*fleet_setup.SCENARIOS[arguments.scenario], arguments.output)
     except (SessionError, OSError) as error:
         sys.exit(f"error: {error}\nThe nodes' logs are in {arguments.output / 'log'}")
     except KeyboardInterrupt:

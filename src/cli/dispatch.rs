@@ -61,13 +61,15 @@ pub(super) fn run(args: &Args) -> Outcome {
     warn(&file.warnings);
     let fleet = file.request()?;
     let names: Vec<&str> = file.robots.iter().map(|robot| robot.name.as_str()).collect();
-    let formats::TasksFile { mut layout, tasks } = formats::read_tasks(&args.tasks, &names)?;
+    let formats::TasksFile { mut layout, stations, tasks } =
+        formats::read_tasks(&args.tasks, &names)?;
     let (site, _) = args.site.load()?;
     check_starts(args, &site, &fleet, &policy)?;
     if layout.parking.is_empty() {
         layout.parking = fleet.tasks.iter().map(|task| task.start).collect();
     }
 
+    let parking = layout.parking.clone();
     let pinned: Vec<_> =
         file.robots.iter().filter(|it| it.pinned).map(|it| it.name.clone()).collect();
     let mut shift = Shift::new(&site, &fleet, &pinned, policy.clone(), layout, args.delay_seed)?;
@@ -81,7 +83,8 @@ pub(super) fn run(args: &Args) -> Outcome {
     let trace = Plan { obstacles, safety_margin, cell_size, ..shift.simulation.trace() };
     let profiles = policy.profiles.for_traces();
     if let Some(output) = &args.output {
-        formats::write_plan_with(output, &trace, &profiles)?;
+        let record = formats::ShiftRecord::new(&stations, &parking, &outcomes);
+        formats::write_shift_trace(output, &trace, &profiles, record)?;
     }
     if let Some(report) = &args.report {
         formats::write_shift_report(report, &outcomes)?;

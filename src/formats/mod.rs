@@ -29,6 +29,7 @@ pub(crate) use map_file::rotation_warning;
 pub use map_file::{MapFile, read_keepout, read_map};
 pub use moving_ai::{read_scenario, scenario_task};
 pub use output::{check_writable, write_atomically};
+pub(crate) use plan_file::{ShiftRecord, read_trace, write_shift_trace};
 pub use plan_file::{
     print_plan, print_plan_with, read_plan, read_plan_with, write_plan, write_plan_with,
 };
@@ -37,7 +38,7 @@ pub(crate) use shift_report::write_shift_report;
 pub use speed_mask::read_speed_mask;
 pub(crate) use speed_mask::speed_mask_warnings;
 pub use svg::{Curve, Plot, print_svg, write_plot, write_svg};
-pub(crate) use svg::{write_site_svg, write_speeds};
+pub(crate) use svg::{Scene, write_speeds};
 pub(crate) use tasks_file::{TasksFile, read_tasks};
 #[cfg(feature = "ros")]
 pub(crate) use text::read_text;

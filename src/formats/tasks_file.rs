@@ -13,6 +13,8 @@ use std::path::Path;
 pub(crate) struct TasksFile {
     /// Its `parking` is empty if the file gives none.
     pub layout: Layout,
+    /// The stations of the layout, by name.
+    pub stations: BTreeMap<String, Place>,
     pub tasks: Vec<FleetTask>,
 }
 
@@ -39,7 +41,8 @@ pub(crate) fn read_tasks(path: &Path, robots: &[&str]) -> Result<TasksFile, Form
         Ok(task)
     });
     let tasks = tasks.collect::<Result<_, _>>()?;
-    Ok(TasksFile { layout: Layout { stations: stations.into_values().collect(), parking }, tasks })
+    let layout = Layout { stations: stations.values().copied().collect(), parking };
+    Ok(TasksFile { layout, stations, tasks })
 }
 
 fn read_stations(node: &Node) -> Result<BTreeMap<String, Place>, FormatError> {

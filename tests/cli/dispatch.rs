@@ -60,6 +60,21 @@ fn the_trace_bears_out_the_report() {
 }
 
 #[test]
+fn the_trace_alone_is_enough_to_draw_the_shift() {
+    let lab = lab(TASKS);
+    lab.run(DISPATCH, 0);
+    lab.run("render --map map.yaml --plan trace.json -o shift.svg", 0);
+    let picture = lab.read("shift.svg");
+    ["2 robots, 2 of 2 tasks done", ">pack</text>", ">shelf7</text>"]
+        .iter()
+        .for_each(|words| assert_says(&picture, words));
+    let rows = picture.split("<g class=\"row\">").skip(1);
+    let dwells = rows.map(|row| row.split("dwelling ").nth(1).unwrap().split(' ').next().unwrap());
+    let dwelt: f64 = dwells.map(|seconds| seconds.parse::<f64>().unwrap()).sum();
+    assert!((8.0..8.5).contains(&dwelt), "{dwelt}");
+}
+
+#[test]
 fn a_task_that_fails_gives_status_1_and_its_reason() {
     let lab =
         lab("tasks: [{id: wall, stops: [{at: [3.05, 0.5]}]}, {id: ok, stops: [{at: [1, 2]}]}]");
@@ -67,6 +82,8 @@ fn a_task_that_fails_gives_status_1_and_its_reason() {
     let tasks = report(&lab);
     assert_eq!([&tasks[0]["status"], &tasks[1]["status"]], ["failed", "done"]);
     assert_says(tasks[0]["message"].as_str().unwrap(), "(3.050, 0.500)");
+    lab.run("render --map map.yaml --plan trace.json -o shift.svg", 0);
+    assert_says(&lab.read("shift.svg"), "1 of 2 tasks done");
 }
 
 #[test]
@@ -74,6 +91,8 @@ fn the_wait_for_a_late_release_is_not_simulated_step_by_step() {
     let lab = lab("tasks: [{id: late, release: 2e7, stops: [{at: [1, 2]}]}]");
     lab.run(DISPATCH, 0);
     assert!((2e7..2e7 + 10.0).contains(&report(&lab)[0]["stops"][0]["arrived"].as_f64().unwrap()));
+    lab.run("render --map map.yaml --plan trace.json -o shift.svg", 0);
+    assert_says(&lab.read("shift.svg"), "· 20000000 to 200000");
 }
 
 #[test]

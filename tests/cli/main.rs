@@ -6,6 +6,7 @@ mod motion;
 mod plan;
 mod profiles;
 mod refusals;
+mod shift_picture;
 mod verify_and_render;
 
 use aa_sipp_fleet::formats::read_plan;

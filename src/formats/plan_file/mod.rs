@@ -1,11 +1,15 @@
 //! Plans and traces as JSON.
 
 mod record;
+mod shift;
+
+pub(super) use shift::EndedTask;
+pub(crate) use shift::ShiftRecord;
 
 use super::text::Source;
 use super::{FormatError, spelling, write_atomically};
 use crate::model::{Plan, Profiles};
-use record::{from_record, to_record};
+use record::{PlanRecord, from_record, to_record};
 use serde::Serialize;
 use std::io::{self, Write};
 use std::path::Path;
@@ -19,10 +23,24 @@ pub fn read_plan(path: &Path) -> Result<Plan, FormatError> {
 
 /// As [`read_plan`], and writes what the file says of its robots' profiles over those in `profiles`.
 pub fn read_plan_with(path: &Path, profiles: &mut Profiles) -> Result<Plan, FormatError> {
+    read_trace(path, profiles).map(|(plan, _)| plan)
+}
+
+/// As [`read_plan_with`], with the shift that the file records, if it has one.
+pub(crate) fn read_trace(
+    path: &Path,
+    profiles: &mut Profiles,
+) -> Result<(Plan, Option<ShiftRecord>), FormatError> {
     let source = Source::read(path, MAX_MEGABYTES)?;
-    let record = serde_json::from_str(&source.text)
+    let mut record: PlanRecord = serde_json::from_str(&source.text)
         .map_err(|error| source.error(error.line(), explain(&error)))?;
-    from_record(record, profiles).map_err(|cause| source.error(None, cause))
+    let shift = record.shift.take();
+    let plan = from_record(record, profiles).map_err(|cause| source.error(None, cause))?;
+    shift
+        .iter()
+        .try_for_each(|it| it.validate(&plan))
+        .map_err(|cause| source.error(None, cause))?;
+    Ok((plan, shift))
 }
 
 /// Writes a plan or a trace, all at once or not at all.
@@ -35,6 +53,18 @@ pub fn write_plan_with(path: &Path, plan: &Plan, profiles: &Profiles) -> Result<
     write_atomically(path, |output| print_plan_with(output, plan, profiles))
 }
 
+/// As [`write_plan_with`], with the places and the tasks of the shift that made the `trace`.
+pub(crate) fn write_shift_trace(
+    path: &Path,
+    trace: &Plan,
+    profiles: &Profiles,
+    shift: ShiftRecord,
+) -> Result<(), FormatError> {
+    let mut record = to_record(trace, profiles);
+    record.shift = Some(shift);
+    write_atomically(path, |output| print_record(output, &record))
+}
+
 /// Writes the JSON of a plan or a trace to `output`, with a line for each waypoint.
 pub fn print_plan(output: &mut dyn Write, plan: &Plan) -> io::Result<()> {
     print_plan_with(output, plan, &Profiles::default())
@@ -42,8 +72,12 @@ pub fn print_plan(output: &mut dyn Write, plan: &Plan) -> io::Result<()> {
 
 /// As [`print_plan`], with as much of the robots' `profiles` as the verifier needs.
 pub fn print_plan_with(output: &mut dyn Write, plan: &Plan, profiles: &Profiles) -> io::Result<()> {
+    print_record(output, &to_record(plan, profiles))
+}
+
+fn print_record(output: &mut dyn Write, record: &PlanRecord) -> io::Result<()> {
     let mut serializer = serde_json::Serializer::with_formatter(&mut *output, Layout { depth: 0 });
-    to_record(plan, profiles).serialize(&mut serializer)?;
+    record.serialize(&mut serializer)?;
     writeln!(output)
 }
 

@@ -1,5 +1,6 @@
 //! The keys of a plan file, and their meaning in the model.
 
+use super::ShiftRecord;
 use crate::formats::spelling;
 use crate::model::{
     Drive, MAX_ROBOTS, MovingObstacle, Options, Plan, Profile, Profiles, Robot, RobotPlan, Status,
@@ -40,6 +41,8 @@ pub(super) struct PlanRecord {
     robots: Vec<RobotRecord>,
     #[serde(default, deserialize_with = "limited_list", skip_serializing_if = "Vec::is_empty")]
     obstacles: Vec<ObstacleRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shift: Option<ShiftRecord>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -128,6 +131,7 @@ pub(super) fn to_record(plan: &Plan, profiles: &Profiles) -> PlanRecord {
         notes: plan.notes.clone(),
         robots: robots.collect(),
         obstacles: obstacles.collect(),
+        shift: None,
     }
 }
 

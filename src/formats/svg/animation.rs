@@ -17,25 +17,26 @@ const ANGLE_ERROR: f64 = 4.0;
 
 /// The plan's time against the viewer's.
 pub(super) struct Clock {
-    /// The plan's last instant.
+    /// The first and the last of the plan's instants that are shown.
+    pub start: f64,
     pub end: f64,
     /// Seconds of the plan in one second of viewing.
     pub speed: f64,
 }
 
 impl Clock {
-    pub fn new(makespan: f64) -> Self {
-        let end = makespan.max(0.1);
+    pub fn new(start: f64, end: f64) -> Self {
+        let end = end.max(start + 0.1);
         // Successive round steps are at most 2.5 times apart.
-        Self { end, speed: round_step(2.5 * end / LONGEST_SHOWING).max(1.0) }
+        Self { start, end, speed: round_step(2.5 * (end - start) / LONGEST_SHOWING).max(1.0) }
     }
 
-    /// An `element` that takes the (time, value) `keys` in a loop. The first time must be 0.
+    /// An `element` that takes the (time, value) `keys` in a loop. They must begin at `start`.
     pub fn animate(&self, element: &str, keys: impl IntoIterator<Item = (f64, String)>) -> String {
-        let period = self.end + HOLD * self.speed;
+        let period = self.end - self.start + HOLD * self.speed;
         let (mut times, mut values) = (String::new(), Vec::new());
         for (t, value) in keys {
-            times += &format!("{};", rounded(t / period, 5));
+            times += &format!("{};", rounded((t - self.start) / period, 5));
             values.push(value);
         }
         values.extend(values.last().cloned());
@@ -62,15 +63,17 @@ impl KeyFrame {
     }
 }
 
-/// The part of a trajectory that the clock shows, from time 0.
+/// The part of a trajectory that the clock shows.
 pub(super) fn key_frames(trajectory: &Trajectory, view: &View, clock: &Clock) -> Vec<KeyFrame> {
-    let inside = trajectory.waypoints().iter().filter(|w| w.t > 0.0 && w.t <= clock.end).copied();
+    let inside =
+        trajectory.waypoints().iter().filter(|w| w.t > clock.start && w.t <= clock.end).copied();
     let last = (trajectory.last().t > clock.end).then(|| trajectory.at(clock.end));
     let mut yaw = 0.0;
-    let frames = std::iter::once(trajectory.at(0.0)).chain(inside).chain(last).map(|waypoint| {
-        yaw += turn_between(yaw, waypoint.yaw);
-        KeyFrame { t: waypoint.t, place: view.place(waypoint.position), angle: view.angle(yaw) }
-    });
+    let frames =
+        std::iter::once(trajectory.at(clock.start)).chain(inside).chain(last).map(|waypoint| {
+            yaw += turn_between(yaw, waypoint.yaw);
+            KeyFrame { t: waypoint.t, place: view.place(waypoint.position), angle: view.angle(yaw) }
+        });
     frames.collect()
 }
 

@@ -1,24 +1,26 @@
-//! Pictures: a plan as one self-contained animated SVG, its speeds, and a plot of measurements.
+//! Pictures: a plan or a shift as one self-contained animated SVG, its speeds, and a plot of measurements.
 
 mod animation;
 mod floor;
 mod legend;
 mod movers;
+mod places;
 mod plot;
+mod scene;
 mod speeds;
+mod timeline;
 mod view;
 mod zones;
 
 pub use plot::{Curve, Plot, write_plot};
+pub(crate) use scene::Scene;
 pub(crate) use speeds::write_speeds;
 
 use super::{FormatError, write_atomically};
-use crate::map::{OccupancyMap, SpeedZones};
-use crate::model::{Plan, Site};
-use animation::Clock;
+use crate::map::OccupancyMap;
+use crate::model::Plan;
 use std::io::{self, Write};
 use std::path::Path;
-use view::View;
 
 const INK: &str = "#1f2937";
 const MUTED: &str = "#64748b";
@@ -45,33 +47,7 @@ pub fn print_svg(
     plan: &Plan,
     y_down: bool,
 ) -> io::Result<()> {
-    draw(svg, map, None, plan, y_down)
-}
-
-/// As [`write_svg`], with the speed zones of `site`.
-pub(crate) fn write_site_svg(
-    path: &Path,
-    site: &Site,
-    plan: &Plan,
-    y_down: bool,
-) -> Result<(), FormatError> {
-    write_atomically(path, |svg| draw(svg, site.map(), site.speed_zones(), plan, y_down))
-}
-
-fn draw(
-    svg: &mut dyn Write,
-    map: &OccupancyMap,
-    zones: Option<&SpeedZones>,
-    plan: &Plan,
-    y_down: bool,
-) -> io::Result<()> {
-    let (view, clock) = (View::new(map, plan, y_down), Clock::new(plan.makespan()));
-    begin(svg, view.page_width(), view.page_height(), &legend::headline(plan))?;
-    legend::draw(svg, plan, &view, &clock)?;
-    floor::draw(svg, map, &view)?;
-    zones.map_or(Ok(()), |zones| zones::draw(svg, zones, &view))?;
-    movers::draw(svg, plan, &view, &clock)?;
-    writeln!(svg, "</svg>")
+    Scene { map, zones: None, plan, shift: None, y_down, from: None, until: None }.print(svg)
 }
 
 /// Opens a picture on white, so that it reads the same on a dark page.
@@ -89,6 +65,14 @@ fn begin(svg: &mut dyn Write, width: f64, height: f64, title: &str) -> io::Resul
 fn escape(text: &str) -> String {
     let is_illegal = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
     quick_xml::escape::escape(text.replace(is_illegal, "\u{fffd}")).into_owned()
+}
+
+/// A name as XML text, cut to `longest` characters.
+fn label(name: &str, longest: usize) -> String {
+    match name.char_indices().nth(longest) {
+        Some((cut, _)) => escape(&name[..cut]) + "…",
+        None => escape(name),
+    }
 }
 
 /// `value` with at most `digits` decimals and no trailing zeros.

@@ -2,8 +2,8 @@
 
 use super::animation::{Clock, KeyFrame, for_driving, for_shape, for_turning, key_frames};
 use super::view::View;
-use super::{ALARM, COLOURS, INK, MUTED, escape, rounded};
-use crate::model::{MovingObstacle, Plan, RobotPlan, Status};
+use super::{ALARM, COLOURS, INK, MUTED, Scene, escape, label, rounded};
+use crate::model::{MovingObstacle, RobotPlan, Status};
 use std::io::{self, Write};
 
 /// In larger fleets, names and trails would hide the robots.
@@ -23,19 +23,27 @@ struct Mover<'a> {
     turning: Vec<KeyFrame>,
     /// `None` for an obstacle.
     status: Option<Status>,
+    /// Whether its last frame is at its one goal. A robot in a shift has many.
+    ends_at_goal: bool,
 }
 
-pub(super) fn draw(svg: &mut dyn Write, plan: &Plan, view: &View, clock: &Clock) -> io::Result<()> {
+pub(super) fn draw(
+    svg: &mut dyn Write,
+    scene: &Scene,
+    view: &View,
+    clock: &Clock,
+) -> io::Result<()> {
+    let (plan, has_goals) = (scene.plan, scene.shift.is_none());
     let obstacles = plan.obstacles.iter().map(|obstacle| Mover::obstacle(obstacle, view, clock));
     let colours = COLOURS.into_iter().cycle();
     let robots = plan
         .robots
         .iter()
         .zip(colours)
-        .map(|(entry, colour)| Mover::robot(entry, colour, view, clock));
+        .map(|(entry, colour)| Mover::robot(entry, colour, has_goals, view, clock));
     let movers: Vec<_> = obstacles.chain(robots).collect();
 
-    let has_trails = movers.len() <= MOST_TRAILED;
+    let has_trails = has_goals && movers.len() <= MOST_TRAILED;
     writeln!(svg, r#"<g fill="none" stroke-width="{}">"#, if has_trails { 1.5 } else { 0.8 })?;
     movers.iter().try_for_each(|mover| mover.draw_route(svg, has_trails.then_some(clock)))?;
     writeln!(svg, "</g>")?;
@@ -53,9 +61,16 @@ pub(super) fn draw(svg: &mut dyn Write, plan: &Plan, view: &View, clock: &Clock)
 }
 
 impl<'a> Mover<'a> {
-    fn robot(entry: &'a RobotPlan, colour: &'static str, view: &View, clock: &Clock) -> Self {
+    fn robot(
+        entry: &'a RobotPlan,
+        colour: &'static str,
+        has_goal: bool,
+        view: &View,
+        clock: &Clock,
+    ) -> Self {
         let name = &entry.robot.name;
         let (colour, tooltip) = match entry.status {
+            Status::Planned if !has_goal => (colour, name.clone()),
             Status::Planned => {
                 (colour, format!("{name}: arrives at {:.1} s", entry.trajectory.last().t))
             }
@@ -64,7 +79,9 @@ impl<'a> Mover<'a> {
         let radius = rounded((entry.robot.radius * view.scale).max(LEAST_RADIUS), 2);
         let frames = key_frames(&entry.trajectory, view, clock);
         let (frames, turning) = (for_driving(&frames), for_turning(&frames));
-        Self { name, tooltip, colour, radius, frames, turning, status: Some(entry.status) }
+        let has_arrived = entry.status == Status::Planned && entry.trajectory.last().t <= clock.end;
+        let (status, ends_at_goal) = (Some(entry.status), has_goal && has_arrived);
+        Self { name, tooltip, colour, radius, frames, turning, status, ends_at_goal }
     }
 
     fn obstacle(obstacle: &'a MovingObstacle, view: &View, clock: &Clock) -> Self {
@@ -78,6 +95,7 @@ impl<'a> Mover<'a> {
             frames: for_driving(&frames),
             turning: Vec::new(),
             status: None,
+            ends_at_goal: false,
         }
     }
 
@@ -95,7 +113,7 @@ impl<'a> Mover<'a> {
         }
         write!(svg, r#"<g stroke="{colour}"><polyline points="{points}" stroke-opacity=".28"/>"#)?;
         let (start, goal) = (self.frames[0].place, self.frames[self.frames.len() - 1].place);
-        if self.status == Some(Status::Planned) {
+        if self.ends_at_goal {
             write!(
                 svg,
                 r#"<circle cx="{:.2}" cy="{:.2}" r="{}" fill="{colour}" fill-opacity=".1" stroke-opacity=".7"/>"#,
@@ -106,10 +124,13 @@ impl<'a> Mover<'a> {
             self.frames.windows(2).map(|leg| (leg[1].t, (leg[1].place - leg[0].place).norm()));
         let length: f64 = legs.clone().map(|(_, length)| length).sum();
         if let Some(clock) = clock.filter(|_| length > 0.0) {
-            let left = std::iter::once((0.0, 0.0)).chain(legs).scan(length, |left, (t, driven)| {
-                *left -= driven;
-                Some((t, rounded(*left, 1).to_string()))
-            });
+            let left = std::iter::once((clock.start, 0.0)).chain(legs).scan(
+                length,
+                |left, (t, driven)| {
+                    *left -= driven;
+                    Some((t, rounded(*left, 1).to_string()))
+                },
+            );
             write!(
                 svg,
                 r#"<circle cx="{:.2}" cy="{:.2}" r="{:.1}" fill="{colour}" stroke="none"/><polyline points="{points}" stroke-width="2" stroke-opacity=".8" stroke-dasharray="{length:.1} {:.0}">{}</polyline>"#,
@@ -160,12 +181,9 @@ impl<'a> Mover<'a> {
     }
 
     fn draw_name(&self, svg: &mut dyn Write, clock: &Clock) -> io::Result<()> {
-        let mut label: String = self.name.chars().take(LONGEST_LABEL).collect();
-        if label.len() < self.name.len() {
-            label.push('…');
-        }
+        let label = label(self.name, LONGEST_LABEL);
         self.begin_moving_group(svg, clock)?;
-        writeln!(svg, r#"<text y="-{:.1}">{}</text></g>"#, self.radius + 5.0, escape(&label))
+        writeln!(svg, r#"<text y="-{:.1}">{label}</text></g>"#, self.radius + 5.0)
     }
 
     /// A viewer that does not animate shows the group at the start.

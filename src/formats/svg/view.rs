@@ -7,7 +7,6 @@ use std::ops::Range;
 
 pub(super) const MARGIN: f64 = 20.0;
 const HEADER: f64 = 62.0;
-const FOOTER: f64 = 58.0;
 const LARGEST_MAP: [f64; 2] = [920.0, 760.0];
 const NARROWEST_PAGE: f64 = 560.0;
 
@@ -68,8 +67,14 @@ impl View {
         NARROWEST_PAGE.max(self.size().x + 2.0 * MARGIN).round()
     }
 
-    pub fn page_height(&self) -> f64 {
-        (HEADER + self.size().y + FOOTER).round()
+    /// Where the map ends, down the page.
+    pub fn bottom(&self) -> f64 {
+        (HEADER + self.size().y).round()
+    }
+
+    /// Whether a place on the page is on the map.
+    pub fn shows(&self, place: Point) -> bool {
+        place >= self.corner() && place <= self.corner() + self.size()
     }
 
     /// The place on the page of a position counted in the map's pixels.
