@@ -10,12 +10,13 @@ endif()
 
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
-set(message_dependencies builtin_interfaces geometry_msgs nav_msgs std_msgs)
+set(message_dependencies action_msgs builtin_interfaces geometry_msgs nav_msgs std_msgs)
 foreach(package IN LISTS message_dependencies)
   find_package(${package} REQUIRED)
 endforeach()
 
-file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" msg/*.msg srv/*.srv)
+file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
+  action/*.action msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
 ament_export_dependencies(rosidl_default_runtime)
 
@@ -40,7 +41,7 @@ endif()
 
 # r2r generates Rust for exactly these packages; it does not follow their dependencies.
 set(idl_packages ${PROJECT_NAME} ${message_dependencies}
-  diagnostic_msgs rosgraph_msgs sensor_msgs service_msgs visualization_msgs)
+  diagnostic_msgs rosgraph_msgs sensor_msgs service_msgs unique_identifier_msgs visualization_msgs)
 set(cargo_features ros)
 set(optional_packages tf2_msgs nav2_msgs)
 set(optional_features tf nav2)
@@ -65,7 +66,7 @@ endforeach()
 list(APPEND idl_packages "digest_${digest}")
 file(WRITE "${CMAKE_BINARY_DIR}/idl_package_filter" "${idl_packages}")
 
-install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} COMPONENT nodes
+install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME} COMPONENT nodes
   PATTERN __pycache__ EXCLUDE)
 
 if(BUILD_TESTING)

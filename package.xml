@@ -28,7 +28,7 @@
   <depend>std_msgs</depend>
   <depend>unique_identifier_msgs</depend>
   <depend>visualization_msgs</depend>
-  <!-- The package also builds without these two, and then lacks TF poses and the nav2 back end. -->
+  <!-- The package also builds without these two, and then lacks TF and all that uses Nav2. -->
   <depend>tf2_msgs</depend>
   <depend>nav2_msgs</depend>
 

@@ -50,10 +50,9 @@ def describe(
 
 
 def _wants_rviz(arguments: Arguments) -> bool:
-    if arguments["rviz"].lower() != "auto":
-        return read_flag(arguments, "rviz")
     has_screen = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
-    return bool(has_screen) and "rviz2" in get_packages_with_prefixes()
+    can_run = bool(has_screen) and "rviz2" in get_packages_with_prefixes()
+    return read_flag(arguments, "rviz", auto=can_run)
 
 
 def _check_installed(programs: list[Program]) -> None:

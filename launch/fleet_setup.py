@@ -14,7 +14,15 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ament_index_python import get_package_prefix, get_package_share_path
-from fleet_values import Arguments, SetupError, read_file, read_flag, read_log_levels, read_number
+from fleet_values import (
+    Arguments,
+    SetupError,
+    read_file,
+    read_flag,
+    read_log_levels,
+    read_number,
+    read_path,
+)
 
 PACKAGE = "aa_sipp_fleet"
 CONFIG = get_package_share_path(PACKAGE) / "config"
@@ -29,12 +37,20 @@ _TOOLS = {
     "rviz": ("false", "Start RViz: true, false, or auto for wherever it can run"),
     "log_level": ("", "As ROS's --log-level: warn, or tb1.follower:=debug, or several with commas"),
 }
-_COMMON = {
-    "params_file": ("", "Parameters for any of the nodes, laid over config/driving.yaml"),
-    "keepout_mask": ("", "A keep-out mask in map_server's format"),
-    "speed_mask": ("", "A mask of Nav2's speed filter, in map_server's format"),
-    "send_goals": ("true", "Send the fleet file's goals once every robot has a pose"),
-} | _TOOLS
+_WORK = {
+    "tasks": ("", "A tasks file: stations, parking places, and tasks to begin with"),
+    "state_file": ("", "A file in which tasks, goals and commands outlive the planner"),
+    "send_goals": ("auto", "Send the fleet file's goals; auto: unless there are tasks or a state"),
+}
+_COMMON = (
+    {
+        "params_file": ("", "Parameters for any of the nodes, laid over config/driving.yaml"),
+        "keepout_mask": ("", "A keep-out mask in map_server's format"),
+        "speed_mask": ("", "A mask of Nav2's speed filter, in map_server's format"),
+    }
+    | _WORK
+    | _TOOLS
+)
 _SIMULATED = {
     "scenario": ("lab", f"A shipped map and fleet: {', '.join(SCENARIOS)}"),
     "map": ("", "A map file to use instead of the scenario's"),
@@ -63,7 +79,7 @@ PLANNER_ARGUMENTS = {
     "keepout_mask": _COMMON["keepout_mask"],
     "speed_mask": _COMMON["speed_mask"],
     "fleet": ("", "A fleet file: the planner's roster, and goals to send once"),
-    "send_goals": ("true", "Send the fleet file's goals"),
+    **_WORK,
     "wait_for_followers": ("false", "Send the fleet's goals once all its robots have reported"),
     **_TOPICS,
 } | _TOOLS
@@ -287,6 +303,11 @@ def _planner_and_files(
     parameters: dict[str, object] = {**clock}
     if "fleet" in files:
         parameters["fleet"] = files["fleet"]
+    work = {
+        "tasks": read_file(arguments, "tasks"),
+        "state_file": read_path(arguments, "state_file"),
+    }
+    parameters |= {name: path for name, path in work.items() if path}
     remaps = _remap(arguments, "map", "map_topic")
     for mask, topic in _MASKS.items():
         if mask in files or arguments[topic]:
@@ -297,7 +318,9 @@ def _planner_and_files(
             "planner_node", "planner", namespace, parameter_files, parameters, remaps, required=True
         )
     ]
-    if not read_flag(arguments, "send_goals"):
+    # The file's goals would take the robots off their work.
+    has_work = any(path and Path(path).exists() for path in work.values())
+    if not read_flag(arguments, "send_goals", auto=not has_work):
         files.pop("fleet", None)
     if files:
         parameters = {**files, **clock, "wait_for_followers": wait_for_followers}

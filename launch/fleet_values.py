@@ -11,18 +11,24 @@ class SetupError(Exception):
     """A launch argument, or a file that one names, cannot be used."""
 
 
-def read_file(arguments: Arguments, name: str) -> str:
+def read_path(arguments: Arguments, name: str) -> str:
     """An absolute path, or "" for none. The shell leaves the ~ of `map:=~/lab.yaml` alone."""
-    if not arguments[name]:
-        return ""
-    path = Path(arguments[name]).expanduser().absolute()
-    if not path.is_file():
+    return str(Path(arguments[name]).expanduser().absolute()) if arguments[name] else ""
+
+
+def read_file(arguments: Arguments, name: str) -> str:
+    """The same, for a file that must exist."""
+    path = read_path(arguments, name)
+    if path and not Path(path).is_file():
         raise SetupError(f"{name}:={arguments[name]} is not a file")
-    return str(path)
+    return path
 
 
-def read_flag(arguments: Arguments, name: str) -> bool:
+def read_flag(arguments: Arguments, name: str, auto: bool | None = None) -> bool:
+    """With `auto`, the argument may also be that word, which stands for this value."""
     text = arguments[name].lower()
+    if text == "auto" and auto is not None:
+        return auto
     if text not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
         raise SetupError(f"{name}:={arguments[name]} must be true or false")
     return text in ("true", "yes", "on", "1")

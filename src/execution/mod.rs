@@ -14,11 +14,11 @@ mod simulator;
 mod velocity;
 
 pub use claim::{Area, Claim};
-#[cfg(feature = "ros")]
-pub(crate) use coordinator::REMOVED;
 pub use coordinator::{
     Command, CommandError, Coordinator, Event, Goal, Health, Job, Outcome, Settings, Whereabouts,
 };
+#[cfg(feature = "ros")]
+pub(crate) use coordinator::{Orders, REMOVED};
 pub use follower::{DensePath, Follower, FollowerSettings, Halt, Proposal, Shortfall};
 pub use guidance::{Guidance, SlowPart};
 pub use protocol::{Activity, Grant, Pose, Report, RobotState};
@@ -28,6 +28,8 @@ pub use simulator::{
 };
 pub use velocity::{Limits, OmniVelocity, Velocity};
 
+#[cfg(feature = "ros")]
+pub(crate) use dispatch::{Assignment, Dispatcher, Doing, Progress, Visit};
 pub(crate) use dispatch::{FleetTask, Layout, MAX_TASKS, TaskEnd, TaskOutcome, TaskStop};
 pub(crate) use simulator::{Bases, Rehearsal, Shift, rehearse, stalls_between};
 

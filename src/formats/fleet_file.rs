@@ -63,6 +63,8 @@ pub(crate) struct RosterEntry {
     pub max_speed: Option<f64>,
     pub max_turn_rate: Option<f64>,
     pub pinned: bool,
+    #[cfg_attr(not(feature = "ros"), allow(dead_code))]
+    pub start: Option<Place>,
 }
 
 impl FleetFile {
@@ -116,12 +118,8 @@ pub(crate) fn read_roster_with(
     path: &Path,
     profiles: &mut Profiles,
 ) -> Result<Vec<RosterEntry>, FormatError> {
-    let entry = |FleetRobot { name, radius, max_speed, max_turn_rate, pinned, .. }| RosterEntry {
-        name,
-        radius,
-        max_speed,
-        max_turn_rate,
-        pinned,
+    let entry = |FleetRobot { name, radius, max_speed, max_turn_rate, pinned, start, .. }| {
+        RosterEntry { name, radius, max_speed, max_turn_rate, pinned, start }
     };
     Ok(read_fleet_for_tasks(path, profiles)?.robots.into_iter().map(entry).collect())
 }

@@ -37,6 +37,8 @@ pub use ros_name::ros_name;
 pub(crate) use shift_report::write_shift_report;
 pub use speed_mask::read_speed_mask;
 pub(crate) use speed_mask::speed_mask_warnings;
+#[cfg(feature = "ros")]
+pub(crate) use spelling::unknown as unknown_name;
 pub use svg::{Curve, Plot, print_svg, write_plot, write_svg};
 pub(crate) use svg::{Scene, write_speeds};
 pub(crate) use tasks_file::{TasksFile, read_tasks};

@@ -26,7 +26,7 @@ pub(super) fn nearest<'a>(word: &str, valid: &[&'a str]) -> Option<(&'a str, boo
 }
 
 /// The message for a `kind` of word, such as a key, that is not among the `valid` ones.
-pub(super) fn unknown(kind: &str, word: &str, valid: &[&str]) -> String {
+pub(crate) fn unknown(kind: &str, word: &str, valid: &[&str]) -> String {
     match nearest(word, valid) {
         Some((nearest, _)) => format!(
             "unknown {kind} {word:?}; the nearest valid one is \"{nearest}\" (valid: {})",

@@ -10,6 +10,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
 /// A tasks file in which every value and name has been checked.
+#[derive(Default)]
 pub(crate) struct TasksFile {
     /// Its `parking` is empty if the file gives none.
     pub layout: Layout,
@@ -110,7 +111,7 @@ fn read_stop(node: &Node, stations: &BTreeMap<String, Place>) -> Result<TaskStop
             .get(&name)
             .ok_or_else(|| at.error(spelling::unknown("station", &name, &names())))?
     };
-    let stop = TaskStop { place, dwell: fields.number("dwell")?.unwrap_or(0.0) };
+    let stop = TaskStop::new(place, fields.number("dwell")?.unwrap_or(0.0));
     match stop.problem() {
         Some((field, problem)) => Err(fields.error_at(field, format!("{field} {problem}"))),
         None => Ok(stop),

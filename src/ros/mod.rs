@@ -1,5 +1,6 @@
 //! The ROS 2 nodes: thin adapters over the library.
 
+mod action_server;
 mod arguments;
 mod console;
 pub mod convert;
@@ -14,6 +15,7 @@ pub mod protocol;
 pub mod qos;
 pub mod robot;
 mod run;
+mod transforms;
 
 pub use error::{Error, Result};
 pub use node::{Endpoints, Node, Publisher};

@@ -2,7 +2,7 @@
 
 use super::{Error, Parameters, Result};
 use futures::{FutureExt, Stream, StreamExt};
-use r2r::{QosProfile, WrappedTypesupport};
+use r2r::{QosProfile, ServiceRequest, WrappedServiceTypeSupport, WrappedTypesupport};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
@@ -132,7 +132,20 @@ impl Endpoints<'_> {
         Ok(())
     }
 
-    /// Does the same for any stream that spinning feeds, such as the requests to a service.
+    /// Does the same for every call of the service `name`.
+    pub(super) fn serve<S: WrappedServiceTypeSupport + 'static, E: Send + 'static>(
+        &mut self,
+        name: &str,
+        events: &UnboundedSender<E>,
+        wrap: impl FnMut(ServiceRequest<S>) -> E + Send + 'static,
+    ) -> Result<()> {
+        let calls =
+            self.0.ros.create_service(name, super::qos::EVERY).map_err(topic_error(name))?;
+        self.forward(calls, events, wrap);
+        Ok(())
+    }
+
+    /// Does the same for any stream that spinning feeds.
     pub fn forward<T, E: Send + 'static>(
         &mut self,
         mut messages: impl Stream<Item = T> + Unpin + Send + 'static,

@@ -22,6 +22,7 @@ impl Coordinator {
     /// Takes in a robot's first pose. It may still be driving what an earlier planner granted.
     pub(super) fn locate(&mut self, robot: usize, pose: Pose) {
         self.outdate_job();
+        self.resume_goal(robot);
         let speed = self.members[robot].robot.max_speed.max(UNKNOWN_SPEED);
         let radius = self.routes[robot].reach + self.lookahead_at(robot, speed);
         let mut stop = Stop::new("its follower has just started", self.now);

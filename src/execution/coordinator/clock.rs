@@ -19,7 +19,7 @@ impl Coordinator {
     ///
     /// After a small step back, driven robots carry on in their own time. Robots that follow timed
     /// paths go by the clock, so their timetables wait for it to catch up.
-    pub(super) fn tick(&mut self, now: f64) {
+    pub(crate) fn tick(&mut self, now: f64) {
         let back = self.now - (now - *self.origin.get_or_insert(now));
         if back > CLOCK_RESET {
             self.origin = Some(now - self.now);

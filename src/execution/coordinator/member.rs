@@ -60,6 +60,8 @@ pub(super) struct Member {
     pub ending: Ending,
     /// The request that set that goal.
     pub request_id: String,
+    /// How many requests have named it, but for those of a dispatcher.
+    pub own_requests: u64,
     pub need: Need,
     /// No wish or retry is planned before this time.
     pub retry_at: f64,
@@ -86,6 +88,7 @@ impl Member {
             errand: None,
             ending: Ending::None,
             request_id: String::new(),
+            own_requests: 0,
             need: Need::None,
             retry_at: now,
             not_before: now,

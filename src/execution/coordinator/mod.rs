@@ -14,6 +14,8 @@ mod link;
 mod member;
 mod mode;
 mod obstacles;
+#[cfg_attr(not(feature = "ros"), allow(dead_code))]
+mod orders;
 mod outlook;
 mod patience;
 mod prepare;
@@ -32,7 +34,9 @@ mod yielding;
 pub use health::{Health, Whereabouts};
 pub use interface::{Command, CommandError, Event, Goal, Settings};
 pub use job::{Job, Outcome};
-pub(super) use outlook::{Outlook, Presence, Stage};
+#[cfg(feature = "ros")]
+pub(crate) use orders::Orders;
+pub(super) use outlook::{DISPATCHED, Outlook, Presence, Stage};
 #[cfg(feature = "ros")]
 pub(crate) use states::REMOVED;
 

@@ -3,8 +3,12 @@
 use super::Coordinator;
 use super::member::{Ending, Need};
 use super::state::State;
+use crate::execution::Pose;
 use crate::geometry::Point;
 use crate::model::{Robot, Status};
+
+/// How the ids of a dispatcher's requests begin.
+pub(in crate::execution) const DISPATCHED: &str = "(dispatcher) ";
 
 /// Whether a robot can be given work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +45,8 @@ pub(in crate::execution) struct Outlook {
     /// The request that gave, or is about to give, its newest goal.
     pub request_id: String,
     pub stage: Stage,
+    /// How many requests have named it, but for those of the dispatcher.
+    pub own_requests: u64,
 }
 
 impl Coordinator {
@@ -69,6 +75,7 @@ impl Coordinator {
                 end: route.is_placed().then_some(end),
                 request_id: member.request_id.clone(),
                 stage,
+                own_requests: member.own_requests,
             }
         };
         let mut outlooks: Vec<Outlook> = (0..self.members.len()).map(outlook).collect();
@@ -90,6 +97,29 @@ impl Coordinator {
         if let Some(&robot) = self.indices.get(name) {
             self.members[robot].is_at_work = is_at_work;
         }
+    }
+
+    /// Where the robot is, and the metres and seconds that are left of its route by its timetable.
+    #[cfg_attr(not(feature = "ros"), allow(dead_code))]
+    pub(in crate::execution) fn trip(&self, name: &str) -> (Pose, f64, f64) {
+        let Some(&robot) = self.indices.get(name) else { return Default::default() };
+        let (route, seen) = (&self.routes[robot], self.members[robot].last_seen());
+        let mut legs = route.between(route.progress, route.length).peekable();
+        let depart = legs.peek().map_or(0.0, |leg| leg.depart);
+        let seconds = legs.last().map_or(0.0, |leg| leg.arrive() - depart);
+        let pose = seen.map_or(route.pose_at(route.progress), |seen| seen.pose);
+        (pose, route.length - route.progress, seconds)
+    }
+
+    /// The caller's time at the last call.
+    pub(crate) fn last_time(&self) -> f64 {
+        self.now + self.origin.unwrap_or(0.0)
+    }
+
+    /// The seconds from the first call to the last, whatever steps the caller's clock has made.
+    #[cfg(feature = "ros")]
+    pub(crate) fn uptime(&self) -> f64 {
+        self.now
     }
 
     pub(in crate::execution) fn safety_margin(&self) -> f64 {

@@ -1,6 +1,7 @@
 //! Goals and commands from users.
 
 use super::member::Ending;
+use super::outlook::DISPATCHED;
 use super::stop::Stop;
 use super::{Command, CommandError, Coordinator, Event, Goal};
 use crate::execution::PROOF_TIME;
@@ -29,7 +30,10 @@ impl Coordinator {
         if let Some(reason) = self.objection(&goals) {
             return self.events.push(Event::Refused { request_id: id, reason });
         }
-        let names = goals.iter().map(|goal| goal.robot.name.as_str()).collect();
+        let names: HashSet<&str> = goals.iter().map(|goal| goal.robot.name.as_str()).collect();
+        for &robot in names.iter().filter_map(|&name| self.indices.get(name)) {
+            self.members[robot].own_requests += u64::from(!id.starts_with(DISPATCHED));
+        }
         for request_id in self.withdraw_goals(&names, &format!("superseded by request {id:?}")) {
             self.events.push(Event::Superseded { request_id, by: id.clone() });
         }
@@ -146,6 +150,7 @@ impl Coordinator {
 
     /// Takes robots out of the waiting requests, and returns the ids of those left empty.
     fn withdraw_goals(&mut self, names: &HashSet<&str>, why: &str) -> Vec<String> {
+        self.roster.resumed.retain(|name, _| !names.contains(name.as_str()));
         let mut emptied = Vec::new();
         self.requests.retain_mut(|request| {
             for goal in request.goals.extract_if(.., |goal| names.contains(&*goal.robot.name)) {

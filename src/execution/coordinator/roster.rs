@@ -5,7 +5,7 @@ use super::member::Member;
 use super::state::State;
 use crate::execution::Report;
 use crate::execution::routes::Route;
-use crate::model::{InvalidInput, MAX_ROBOTS, Robot};
+use crate::model::{InvalidInput, MAX_ROBOTS, Place, Robot};
 use std::collections::{HashMap, HashSet};
 
 /// What is known about robots whether or not they are present.
@@ -14,12 +14,18 @@ pub(super) struct Roster {
     /// Each expected robot, and whether it is pinned.
     expected: HashMap<String, (Robot, bool)>,
     /// Robots that were removed and fell silent. They return as out of service.
-    removed: HashSet<String>,
+    pub removed: HashSet<String>,
+    /// The goals of an earlier planner, with their limits, until their robots are located.
+    pub resumed: HashMap<String, (Robot, Place)>,
 }
 
 impl Roster {
     pub fn expects(&self, name: &str) -> bool {
         self.expected.contains_key(name)
+    }
+
+    pub fn pins(&self, name: &str) -> bool {
+        self.expected.get(name).is_some_and(|&(_, pinned)| pinned)
     }
 }
 
@@ -36,6 +42,7 @@ impl Coordinator {
             let problem = format!("has more than {MAX_ROBOTS} entries");
             return Err(InvalidInput { subject: "roster".into(), field: "robots", problem });
         }
+        let changes_pin = self.roster.pins(&robot.name) != pinned;
         self.roster.expected.insert(robot.name.clone(), (robot.clone(), pinned));
         if is_new {
             self.outdate_job();
@@ -46,7 +53,11 @@ impl Coordinator {
         {
             self.outdate_job();
             self.routes.edit(index).reach = robot.radius + self.margin();
-            (self.members[index].robot, self.members[index].pinned) = (robot, pinned);
+            let member = &mut self.members[index];
+            member.robot = robot;
+            if changes_pin {
+                member.pinned = pinned;
+            }
         }
         Ok(())
     }
@@ -77,7 +88,7 @@ impl Coordinator {
     /// Adds a robot whose route has no place yet, and returns its index.
     pub(super) fn enrol(&mut self, robot: Robot, state: State) -> usize {
         self.roster.removed.remove(&robot.name);
-        let pinned = self.roster.expected.get(&robot.name).is_some_and(|&(_, pinned)| pinned);
+        let pinned = self.roster.pins(&robot.name);
         self.routes.push(Route::nowhere(robot.radius + self.margin()));
         self.indices.insert(robot.name.clone(), self.members.len());
         self.members.push(Member { pinned, ..Member::new(robot, state, self.now) });

@@ -87,9 +87,22 @@ impl Backlog {
         self.released.remove(robot).unwrap_or_default().into_values()
     }
 
-    /// Takes out every task.
-    pub fn take_all(&mut self) -> Vec<Ticket> {
-        let Self { unreleased, released } = std::mem::take(self);
-        released.into_values().chain([unreleased]).flat_map(BTreeMap::into_values).collect()
+    /// Takes out the tasks that are `wanted`.
+    pub fn take_if(&mut self, wanted: impl Fn(&Ticket) -> bool) -> Vec<Ticket> {
+        let mut taken = Vec::new();
+        for queue in self.released.values_mut().chain([&mut self.unreleased]) {
+            let keys = Vec::from_iter(queue.iter().filter(|(_, it)| wanted(it)).map(|it| *it.0));
+            taken.extend(keys.iter().filter_map(|key| queue.remove(key)));
+        }
+        self.released.retain(|_, queue| !queue.is_empty());
+        taken
+    }
+
+    /// The `most` tasks that come first: the released ones by rank, then the others by release.
+    pub fn first(&self, most: usize) -> Vec<&Ticket> {
+        let mut first =
+            Vec::from_iter(self.released.values().flat_map(|it| it.values().take(most)));
+        first.sort_by_key(|ticket| ticket.rank_key());
+        first.into_iter().chain(self.unreleased.values()).take(most).collect()
     }
 }

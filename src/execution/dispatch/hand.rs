@@ -2,7 +2,7 @@
 
 use super::backlog::Ticket;
 use super::{TaskStop, Visit};
-use crate::execution::coordinator::{Outlook, Presence, Stage};
+use crate::execution::coordinator::{DISPATCHED, Outlook, Presence, Stage};
 use crate::geometry::Point;
 use crate::model::Place;
 
@@ -15,6 +15,12 @@ pub struct Duty {
     pub visits: Vec<Visit>,
     /// When the robot reached the stop that it is at.
     pub arrived: Option<f64>,
+    /// Whether that stop has been confirmed.
+    pub is_confirmed: bool,
+    /// No other robot may take the task any more.
+    pub is_bound: bool,
+    /// The task stands for a plain goal, so the robot stays where it ends.
+    pub is_direct: bool,
     /// Since when it has been bound for its next stop.
     pub bound_since: f64,
     /// Why it has not got on, and since when.
@@ -28,6 +34,9 @@ impl Duty {
             since: now,
             visits: Vec::new(),
             arrived: None,
+            is_confirmed: false,
+            is_bound: false,
+            is_direct: false,
             bound_since: now,
             trouble: None,
         }
@@ -40,7 +49,11 @@ impl Duty {
 
     /// Whether the first stop has been reached. Until then, another robot may take the task.
     pub fn has_started(&self) -> bool {
-        self.arrived.is_some() || !self.visits.is_empty()
+        self.is_bound
+    }
+
+    pub fn lacks_confirmation(&self) -> bool {
+        self.stop().needs_confirmation && !self.is_confirmed
     }
 
     pub fn note_trouble(&mut self, why: String, now: f64) {
@@ -53,8 +66,8 @@ impl Duty {
 pub enum Aim {
     /// To serve its next stop.
     Serve,
-    /// To wait until the stop at this place is free.
-    Wait(Point),
+    /// To wait until that stop is free.
+    Wait,
     Park,
 }
 
@@ -75,10 +88,13 @@ pub struct Hand {
     pub posting: Option<Posting>,
     /// Someone else gave its last goal, so it stays there until it gets a task.
     pub has_own_goal: bool,
-    /// The request that its goal came from, when it was last known to be planned or someone else's.
-    pub known_request: String,
+    /// How many requests of others for it have been noticed.
+    pub known_requests: u64,
+    /// It is to stop, if it still has a goal from the dispatcher.
+    pub must_halt: bool,
     /// It has had a task since it last parked, so it parks even if it is pinned.
     pub has_worked: bool,
+    pub was_ever_present: bool,
     pub last_present: f64,
     /// When it was last present, and not stuck on the way to a goal of its own.
     pub last_able: f64,
@@ -91,12 +107,15 @@ pub struct Hand {
 impl Hand {
     pub fn new(outlook: Outlook, now: f64) -> Self {
         Self {
+            has_own_goal: outlook.stage != Stage::None
+                && !outlook.request_id.starts_with(DISPATCHED),
             outlook,
             duty: None,
             posting: None,
-            has_own_goal: false,
-            known_request: String::new(),
+            known_requests: 0,
+            must_halt: false,
             has_worked: false,
+            was_ever_present: false,
             last_present: now,
             last_able: now,
             retry_at: now,

@@ -9,11 +9,15 @@ mod backlog;
 mod hand;
 mod postings;
 mod progress;
+#[cfg_attr(not(feature = "ros"), allow(dead_code))]
+mod service;
 mod spots;
 mod task;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "ros")]
+pub use service::{Assignment, Doing, Progress};
 pub use task::{FleetTask, MAX_TASKS, TaskEnd, TaskOutcome, TaskStop, Visit};
 
 use super::Coordinator;
@@ -34,9 +38,12 @@ pub struct Layout {
     pub parking: Vec<Place>,
 }
 
-/// Gives tasks to the robots of a [`Coordinator`]. Every `now` is seconds on that one's clock.
+/// Gives tasks to the robots of a [`Coordinator`]. Every `now` is seconds on one clock that never
+/// jumps back, which need not be the coordinator's.
 pub struct Dispatcher {
     layout: Layout,
+    /// Whether robots may still come, so that it is worth waiting for them.
+    is_open_ended: bool,
     backlog: Backlog,
     hands: Vec<Hand>,
     /// The ids of the tasks that have not ended.
@@ -57,6 +64,7 @@ impl Dispatcher {
     pub fn new(layout: Layout) -> Self {
         Self {
             layout,
+            is_open_ended: false,
             backlog: Backlog::default(),
             hands: Vec::new(),
             open: HashSet::new(),
@@ -72,7 +80,13 @@ impl Dispatcher {
 
     /// Takes a task, which then ends in exactly one outcome.
     pub fn submit(&mut self, task: FleetTask) -> Result<(), InvalidInput> {
-        task.validate()?;
+        let ticket = self.issue_ticket(task)?;
+        self.backlog.add(ticket);
+        Ok(())
+    }
+
+    fn issue_ticket(&mut self, task: FleetTask) -> Result<Ticket, InvalidInput> {
+        task.validate_at(self.now.max(0.0))?;
         let refuse = |problem: String| {
             Err(InvalidInput { subject: format!("task {:?}", task.id), field: "id", problem })
         };
@@ -82,8 +96,7 @@ impl Dispatcher {
             return refuse("is used twice".into());
         }
         self.serial += 1;
-        self.backlog.add(Ticket { serial: self.serial, task });
-        Ok(())
+        Ok(Ticket { serial: self.serial, task })
     }
 
     /// How many tasks have not ended.
@@ -109,7 +122,7 @@ impl Dispatcher {
         for index in 0..self.hands.len() {
             self.end_duty(index, TaskEnd::Cancelled(why.to_owned()));
         }
-        for ticket in self.backlog.take_all() {
+        for ticket in self.backlog.take_if(|_| true) {
             self.end_unassigned(ticket, TaskEnd::Cancelled(why.to_owned()));
         }
     }
@@ -127,6 +140,7 @@ impl Dispatcher {
         if self.backlog.release(now) || now >= self.match_at {
             self.assign();
         }
+        self.halt_robots(coordinator);
         self.post_robots(coordinator);
     }
 
@@ -174,6 +188,8 @@ impl Dispatcher {
         let hand = &mut self.hands[index];
         let duty = hand.duty.take()?;
         hand.posting = None;
+        hand.has_own_goal |= duty.is_direct;
+        hand.must_halt |= duty.is_direct;
         self.match_at = self.now;
         Some(duty)
     }

@@ -2,12 +2,11 @@
 
 use super::Dispatcher;
 use super::hand::{Aim, Posting};
+use crate::execution::coordinator::DISPATCHED;
 use crate::execution::{Coordinator, Goal};
 use crate::geometry::Point;
 use crate::model::Place;
 
-/// How the ids of the dispatcher's requests begin.
-pub const REQUEST_PREFIX: &str = "dispatch/";
 /// In the queue for a stop, a second of waiting counts as this many seconds of being nearer.
 const WEIGHT_OF_WAITING: f64 = 0.25;
 /// A step of priority counts as this many seconds there.
@@ -17,7 +16,7 @@ impl Dispatcher {
     /// Sends out, in one request, every robot that has somewhere new to go.
     pub(super) fn post_robots(&mut self, coordinator: &mut Coordinator) {
         self.serial += 1;
-        let request_id = format!("{REQUEST_PREFIX}{}", self.serial);
+        let request_id = format!("{DISPATCHED}{}", self.serial);
         let mut sent = self.admit_to_stops(&request_id);
         for index in 0..self.hands.len() {
             if self.hands[index].posting.is_none() && self.hands[index].may_be_sent(self.now) {
@@ -33,7 +32,11 @@ impl Dispatcher {
             })
         };
         if !sent.is_empty() {
-            coordinator.request(request_id, sent.into_iter().filter_map(goal).collect(), self.now);
+            coordinator.request(
+                request_id,
+                sent.into_iter().filter_map(goal).collect(),
+                coordinator.last_time(),
+            );
         }
     }
 
@@ -125,7 +128,7 @@ impl Dispatcher {
         let place = self.place_aside(index, stop).unwrap_or(stay);
         let moves = (place.position - stay.position).norm() > 1e-6;
         let (aim, request_id) =
-            (stop.map_or(Aim::Park, Aim::Wait), moves.then(|| request_id.to_owned()));
+            (stop.map_or(Aim::Park, |_| Aim::Wait), moves.then(|| request_id.to_owned()));
         self.hands[index].posting = Some(Posting { place, aim, request_id });
         moves
     }

@@ -1,10 +1,10 @@
 //! Following each robot through its task, and ending the tasks that cannot go on.
 
-use super::hand::{Aim, Hand};
+use super::hand::{Aim, Hand, Posting};
 use super::{Dispatcher, TaskEnd, Visit};
-use crate::execution::coordinator::{Presence, Stage};
+use crate::execution::coordinator::{DISPATCHED, Presence, Stage};
 use crate::execution::{Command, Coordinator};
-use crate::model::Status;
+use crate::model::{Place, Status};
 
 /// A lost robot loses a task that it has not started after the first of these, in seconds, and any
 /// task after the second.
@@ -22,15 +22,19 @@ impl Dispatcher {
         self.notice_other_requests(index);
         match self.hands[index].outlook.presence {
             Presence::Removed => self.relieve(index, "was removed"),
-            Presence::Lost => self.follow_lost(index, coordinator),
+            Presence::Lost if self.is_open_ended && !self.hands[index].was_ever_present => {
+                self.hands[index].last_able = self.now;
+            }
+            Presence::Lost => self.follow_lost(index),
             presence => {
                 let hand = &mut self.hands[index];
-                hand.last_present = self.now;
+                (hand.was_ever_present, hand.last_present) = (true, self.now);
                 if !(hand.has_own_goal && matches!(hand.outlook.stage, Stage::UnderWay(Some(_)))) {
                     hand.last_able = self.now;
                 }
                 self.follow_goal(index);
                 self.follow_dwell(index);
+                self.follow_rest(index);
                 let hand = &self.hands[index];
                 if hand.is_dwelling() || presence == Presence::Paused && hand.duty.is_some() {
                     self.last_progress = self.now;
@@ -41,24 +45,52 @@ impl Dispatcher {
     }
 
     /// A goal from anyone else takes the robot off its task.
-    fn notice_other_requests(&mut self, index: usize) {
+    pub(super) fn notice_other_requests(&mut self, index: usize) {
         let hand = &mut self.hands[index];
-        let id = &hand.outlook.request_id;
-        if *id != hand.known_request && !id.starts_with(super::postings::REQUEST_PREFIX) {
-            hand.known_request.clone_from(id);
-            let why = format!("was sent elsewhere by request {id:?}");
+        if hand.known_requests != hand.outlook.own_requests {
+            hand.known_requests = hand.outlook.own_requests;
+            let why = format!("was sent elsewhere by request {:?}", hand.outlook.request_id);
             (hand.has_own_goal, hand.posting) = (true, None);
             self.relieve(index, &why);
         }
     }
 
-    fn follow_lost(&mut self, index: usize, coordinator: &mut Coordinator) {
+    fn follow_lost(&mut self, index: usize) {
         let hand = &self.hands[index];
         let Some(duty) = &hand.duty else { return };
         let patience = if duty.has_started() { LOST_PATIENCE.1 } else { LOST_PATIENCE.0 };
         if self.now - hand.last_present > patience {
-            coordinator.command(Command::Cancel, &[hand.name().to_owned()], self.now).ok();
+            self.hands[index].must_halt = true;
             self.relieve(index, "was lost");
+        }
+    }
+
+    /// Takes their goals from the robots that have lost their tasks and are not sent on.
+    pub(super) fn halt_robots(&mut self, coordinator: &mut Coordinator) {
+        for hand in &mut self.hands {
+            if std::mem::take(&mut hand.must_halt)
+                && hand.outlook.request_id.starts_with(DISPATCHED)
+                && matches!(hand.outlook.stage, Stage::UnderWay(_))
+            {
+                let now = coordinator.last_time();
+                coordinator.command(Command::Cancel, &[hand.name().to_owned()], now).ok();
+                hand.outlook.end = hand.outlook.end.and(Some(hand.outlook.place));
+            }
+        }
+    }
+
+    /// Keeps track of a robot that was left where it stood, and may since have been moved.
+    fn follow_rest(&mut self, index: usize) {
+        let hand = &mut self.hands[index];
+        let Some(position) = hand.outlook.end else { return };
+        let is_unused = hand.duty.is_none() && !hand.has_worked && !hand.has_own_goal;
+        match &mut hand.posting {
+            Some(Posting { place, request_id: None, .. }) => place.position = position,
+            None if is_unused && self.is_open_ended => {
+                let place = Place { position, yaw: None };
+                hand.posting = Some(Posting { place, aim: Aim::Park, request_id: None });
+            }
+            _ => {}
         }
     }
 
@@ -77,6 +109,7 @@ impl Dispatcher {
         match (stage, duty) {
             (Stage::Arrived, Some(duty)) => {
                 (duty.arrived, duty.trouble) = (duty.arrived.or(Some(now)), None);
+                duty.is_bound = true;
             }
             // It was moved after all, as from a moving obstacle's way, so its dwell begins anew.
             (Stage::UnderWay(None), Some(duty)) => duty.arrived = None,
@@ -105,10 +138,10 @@ impl Dispatcher {
     fn follow_dwell(&mut self, index: usize) {
         let (now, hand) = (self.now, &mut self.hands[index]);
         let Some(duty) = &mut hand.duty else { return };
-        let Some(arrived) = duty.arrived.filter(|arrived| now >= arrived + duty.stop().dwell)
-        else {
-            return;
-        };
+        let is_over =
+            |arrived: &f64| now >= arrived + duty.stop().dwell && !duty.lacks_confirmation();
+        let Some(arrived) = duty.arrived.filter(is_over) else { return };
+        duty.is_confirmed = false;
         duty.visits.push(Visit { arrived, left: now });
         (duty.arrived, duty.bound_since, hand.posting) = (None, now, None);
         hand.shunned.clear();
@@ -142,7 +175,8 @@ impl Dispatcher {
         let is_able = |hand: &Hand| self.now - hand.last_able <= TROUBLE_PATIENCE.0;
         let Some(name) = robot else {
             let is_anyone = self.hands.iter().any(|hand| is_able(hand) && !hand.outlook.is_pinned);
-            return (!is_anyone).then(|| "every robot is pinned, lost, removed or stuck".into());
+            return (!is_anyone && !self.is_open_ended)
+                .then(|| "every robot is pinned, lost, removed or stuck".into());
         };
         let why = match self.hands.iter().find(|hand| hand.name() == name) {
             None => "is not in the fleet",

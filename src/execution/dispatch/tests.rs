@@ -29,7 +29,7 @@ fn shift(starts: &[(f64, f64)], delay_seed: Option<u64>) -> Shift {
 }
 
 fn task(id: &str, stops: &[(f64, f64, f64)]) -> FleetTask {
-    let stops = stops.iter().map(|&(x, y, dwell)| TaskStop { place: Place::new(x, y), dwell });
+    let stops = stops.iter().map(|&(x, y, dwell)| TaskStop::new(Place::new(x, y), dwell));
     FleetTask { id: id.into(), stops: stops.collect(), robot: None, release: 0.0, priority: 0 }
 }
 
@@ -253,4 +253,40 @@ fn a_stop_that_overlaps_two_busy_ones_gets_its_turn() {
     }));
     shift.give([FleetTask { release: 15.0, priority: 5, ..task("between", &[(4.0, 3.0, 1.0)]) }]);
     assert!(shift.finish()["between"].ended < 60.0);
+}
+
+#[test]
+fn a_plain_goal_is_noticed_even_if_its_request_has_no_id_or_an_old_one() {
+    let mut shift = shift(&[(1.0, 1.0)], None);
+    for (id, y) in [("one", 3.0), ("two", 5.0)] {
+        shift.give([task(id, &[(2.0, 1.0, 1000.0)])]);
+        shift.run_to(shift.simulation.now() + 15.0);
+        let goal = Goal { robot: robot(0), start: None, goal: Place::new(4.0, y) };
+        let now = shift.simulation.now();
+        shift.coordinator().request(String::new(), vec![goal], now);
+        assert!(failure(&shift.finish()[id]).contains("was sent elsewhere"));
+        shift.run_to(now + 20.0);
+        assert!((shift.position(0) - Point::new(4.0, y)).norm() < 0.01);
+    }
+}
+
+#[test]
+fn in_an_open_ended_fleet_a_robot_without_work_moves_only_if_its_place_is_needed() {
+    let mut shift = shift(&[(1.0, 1.0), (4.0, 4.0), (11.6, 0.4)], None);
+    shift.dispatcher = Dispatcher::open_ended(Layout::default());
+    shift.give([FleetTask { robot: Some("r0".into()), ..task("t", &[(4.0, 4.0, 1.0)]) }]);
+    assert_eq!(done_by(&shift.finish()["t"]), "r0");
+    assert!((shift.position(2) - Point::new(11.6, 0.4)).norm() < 0.01);
+}
+
+#[test]
+fn in_an_open_ended_fleet_tasks_outlast_the_loss_of_every_robot() {
+    let mut shift = shift(&[(1.0, 1.0)], None);
+    shift.dispatcher = Dispatcher::open_ended(Layout::default());
+    shift.give([task("t", &[(10.0, 1.0, 0.0)])]);
+    shift.run_to(2.0);
+    shift.simulation.robots[0].is_connected = false;
+    shift.run_to(100.0);
+    shift.simulation.robots[0].is_connected = true;
+    assert_eq!(done_by(&shift.finish()["t"]), "r0");
 }

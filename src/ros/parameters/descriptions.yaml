@@ -5,6 +5,10 @@ every node:
 
 planner:
   fleet: A fleet file to take the roster from, with each robot's limits and pin.
+  tasks: A tasks file with the stations, the parking places, and tasks to begin with.
+  state_file: A file in which tasks, goals and commands outlive the planner. It is made if need be.
+  max_tasks: The most tasks that may be open. Further ones are refused.
+  max_nav2_robots: The most robots that get NavigateToPose and NavigateThroughPoses actions.
   robot_radius: The radius of a robot that gives none, in metres.
   max_speed: The top speed of a robot that gives none, in m/s.
   max_turn_rate: The turn rate of a robot that gives none, in rad/s. With 0, turning takes no time.

@@ -2,10 +2,10 @@
 
 use crate::ros::protocol::REPORTS_TOPIC;
 use crate::ros::{Endpoints, Result, msg, qos};
-use r2r::aa_sipp_fleet::srv::FleetCommand;
+use r2r::aa_sipp_fleet::srv::{FleetCommand, TaskCommand};
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav_msgs::msg::OccupancyGrid;
-use r2r::{QosProfile, ServiceRequest, WrappedTypesupport};
+use r2r::{ServiceRequest, WrappedTypesupport};
 use tokio::sync::mpsc::UnboundedSender;
 
 pub const MAP: &str = "map";
@@ -13,7 +13,6 @@ pub const KEEPOUT_MASK: &str = "keepout_mask";
 pub const SPEED_MASK: &str = "speed_mask";
 pub const MOVING_OBSTACLES: &str = "moving_obstacles";
 
-pub type CommandCall = ServiceRequest<FleetCommand::Service>;
 pub type Sender = UnboundedSender<Input>;
 
 pub enum Input {
@@ -24,7 +23,8 @@ pub enum Input {
     Goals(msg::FleetGoals),
     GoalPose { robot: String, topic: &'static str, goal: PoseStamped },
     Report(msg::Report),
-    Command(CommandCall),
+    Command(ServiceRequest<FleetCommand::Service>),
+    TaskCommand(ServiceRequest<TaskCommand::Service>),
 }
 
 /// Subscribes to the topics of the whole fleet.
@@ -36,9 +36,8 @@ pub fn subscribe(endpoints: &mut Endpoints, inputs: &Sender) -> Result<()> {
     // Volatile, so that a restarted planner does not send robots off on a latched request.
     endpoints.subscribe("fleet_goals", qos::EVERY, inputs, Input::Goals)?;
     endpoints.subscribe(REPORTS_TOPIC, qos::EVERY.best_effort(), inputs, Input::Report)?;
-    let calls = endpoints.raw().create_service("fleet_command", QosProfile::services_default())?;
-    endpoints.forward(calls, inputs, Input::Command);
-    Ok(())
+    endpoints.serve("fleet_command", inputs, Input::Command)?;
+    endpoints.serve("task_command", inputs, Input::TaskCommand)
 }
 
 /// No one subscription both matches every publisher and gets what was latched, so this makes

@@ -5,6 +5,7 @@ mod clock;
 mod condition;
 mod diagnostics_topics;
 mod display;
+mod frames;
 mod inputs;
 mod journal;
 mod maps;
@@ -14,7 +15,9 @@ mod robot_topics;
 mod roster;
 mod server;
 mod settings;
+mod state;
 mod status;
+mod tasks;
 
 use super::{Error, Node, Parameters, Result};
 use crate::execution::Outcome;

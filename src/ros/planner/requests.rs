@@ -25,13 +25,12 @@ pub fn check_frame(subject: &str, frame: &str, map_frame: &str) -> Result<(), St
     Err(format!("{subject} is in the frame {frame:?}, but the map is in {map_frame:?}"))
 }
 
-/// The goals of a request. `known` gives the values that a robot has when its goal says 0.
+/// The goals of a request in the map's frame. `known` gives the values that a robot has when its
+/// goal says 0.
 pub fn goals(
     request: &msg::FleetGoals,
-    map_frame: &str,
     known: impl Fn(&str) -> Robot,
 ) -> Result<Vec<Goal>, String> {
-    check_frame("the request", &request.header.frame_id, map_frame)?;
     let count = request.robots.len();
     if count > MAX_ROBOTS {
         return Err(format!("the request has {count} robots; the limit is {MAX_ROBOTS}"));
@@ -54,7 +53,7 @@ fn goal(message: &msg::RobotGoal, known: &Robot) -> Result<Goal, String> {
     })
 }
 
-fn place(pose: &Pose, use_heading: bool) -> Place {
+pub fn place(pose: &Pose, use_heading: bool) -> Place {
     let Quaternion { x, y, z, w } = pose.orientation;
     let has_heading = use_heading && [x, y, z, w] != [0.0; 4];
     Place { position: position_of(pose), yaw: has_heading.then(|| yaw_of(&pose.orientation)) }

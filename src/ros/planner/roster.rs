@@ -3,7 +3,7 @@
 use super::robot_topics::check_names;
 use crate::execution::{Coordinator, Report};
 use crate::formats::{FormatError, RosterEntry, read_roster_with};
-use crate::model::{Profiles, Robot};
+use crate::model::{Place, Profiles, Robot};
 use crate::ros::{Error, Result};
 use indexmap::IndexMap;
 use std::path::Path;
@@ -32,6 +32,10 @@ impl Roster {
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.entries.keys().map(String::as_str)
+    }
+
+    pub fn starts(&self) -> impl Iterator<Item = Place> {
+        self.entries.values().filter_map(|entry| entry.start)
     }
 
     /// The robot of this name, with the default for each limit that the file does not give.

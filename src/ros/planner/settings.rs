@@ -3,6 +3,7 @@
 use super::condition::WaitLimits;
 use super::maps::MapSettings;
 use super::roster::Roster;
+use super::tasks::TaskSettings;
 use crate::execution::Settings;
 use crate::map::{BlockingRule, SpeedScale};
 use crate::model::{Drive, Options, Policy, Profile, Profiles, Robot};
@@ -14,6 +15,7 @@ pub struct NodeSettings {
     pub fleet: Settings,
     pub policy: Policy,
     pub roster: Roster,
+    pub tasks: TaskSettings,
     pub wait_limits: WaitLimits,
     pub use_sim_time: bool,
     pub maps: MapSettings,
@@ -34,8 +36,10 @@ impl NodeSettings {
             stall_timeout: parameters.number("stall_timeout", default.stall_timeout)?,
         };
         let path = parameters.text("fleet", "")?;
+        let roster = Roster::read(&path, fleet.default_robot.clone(), &mut policy.profiles)?;
         Ok(Self {
-            roster: Roster::read(&path, fleet.default_robot.clone(), &mut policy.profiles)?,
+            tasks: TaskSettings::read(parameters, &roster)?,
+            roster,
             fleet,
             policy,
             wait_limits: read_wait_limits(parameters)?,

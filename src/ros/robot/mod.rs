@@ -12,7 +12,6 @@ mod settings;
 pub mod sim;
 mod sim_robot;
 mod status;
-mod transforms;
 pub mod watchdog;
 
 use super::{Parameters, Result};

@@ -1,13 +1,13 @@
 //! The robot's pose in the map's frame, from a topic or from TF.
 
 use super::clock::{Dating, Moment};
-use super::transforms::Transforms;
 use crate::execution::Pose;
 use crate::geometry::{Vector, heading, turn_between};
 use crate::ros::convert::time_of;
+use crate::ros::transforms::{Transforms, isometry};
 use crate::ros::{Endpoints, Result, qos};
 use clap::ValueEnum;
-use nalgebra::{Isometry3, Quaternion, Rotation2, UnitQuaternion, Vector3};
+use nalgebra::{Isometry3, Rotation2, Vector3};
 use r2r::geometry_msgs::msg as geometry;
 use r2r::nav_msgs::msg::Odometry;
 use r2r::std_msgs::msg::Header;
@@ -186,13 +186,4 @@ impl PoseSource {
         let pose = Pose::new(at.x - offset.x, at.y - offset.y, yaw);
         if pose.is_valid() { Ok((pose, stamp)) } else { Err(NoPose::NotFinite) }
     }
-}
-
-/// A quaternion of all zeros counts as no rotation.
-fn isometry(position: [f64; 3], q: &geometry::Quaternion) -> Isometry3<f64> {
-    let rotation = match Quaternion::new(q.w, q.x, q.y, q.z) {
-        zero if zero.norm() == 0.0 => UnitQuaternion::identity(),
-        other => UnitQuaternion::new_normalize(other),
-    };
-    Isometry3::from_parts(position.into(), rotation)
 }

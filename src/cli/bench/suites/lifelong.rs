@@ -144,7 +144,7 @@ fn endless(map: &Arc<OccupancyMap>, robots: usize, seconds: f64) -> Result<Worke
 }
 
 fn task(number: usize, places: &[Place], dwell: f64, robot: Option<String>) -> FleetTask {
-    let stops = places.iter().map(|&place| TaskStop { place, dwell }).collect();
+    let stops = places.iter().map(|&place| TaskStop::new(place, dwell)).collect();
     FleetTask { id: number.to_string(), stops, robot, release: 0.0, priority: 0 }
 }
 

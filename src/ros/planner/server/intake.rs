@@ -1,15 +1,15 @@
 //! What the server does with each message that comes in.
 
 use super::Server;
+use super::held::Errand;
+use crate::execution::Command;
+use crate::ros::action_server::respond;
 use crate::ros::msg;
-use crate::ros::planner::inputs::{self, CommandCall, Input};
+use crate::ros::planner::inputs::{self, Input};
 use crate::ros::planner::requests;
 use crate::ros::protocol::report_of;
-use r2r::aa_sipp_fleet::srv::FleetCommand;
+use r2r::aa_sipp_fleet::srv::{FleetCommand, TaskCommand};
 use std::time::Duration;
-
-/// The most requests that wait for the map or the clock.
-const MAX_HELD: usize = 1000;
 
 impl Server<'_> {
     pub fn take(&mut self, input: Input) {
@@ -33,42 +33,26 @@ impl Server<'_> {
                 self.last_obstacles = obstacles.clone();
                 self.held.obstacles = Some(obstacles);
             }
-            Input::Goals(request) => self.hold(request),
+            Input::Goals(request) => self.hold(Errand::Goals(request)),
             Input::GoalPose { robot, topic, goal } => {
                 self.goal_poses += 1;
                 self.robots.note_goal(self.node, &robot, topic);
-                self.hold(requests::from_pose(robot, topic, goal, self.goal_poses));
+                self.hold(Errand::Goals(requests::from_pose(robot, topic, goal, self.goal_poses)));
             }
             Input::Report(report) => self.report(report),
-            Input::Command(call) => self.serve(call),
-        }
-    }
-
-    fn hold(&mut self, request: msg::FleetGoals) {
-        tracing::info!("request {:?} received", request.request_id);
-        self.answers.owe(&request.request_id);
-        if let Some(missing) = self.maps.missing_at(self.node.now()) {
-            tracing::warn!("request {:?} waits for {missing}", request.request_id);
-            if self.held.requests.len() >= MAX_HELD {
-                let cause = format!("{MAX_HELD} requests are already waiting for {missing}");
-                return self.refuse(request.request_id, &cause);
+            Input::Command(call) => {
+                let done = self.command(&call.message);
+                let (success, message) = self.settle(done);
+                respond(call, FleetCommand::Response { success, message });
+            }
+            Input::TaskCommand(call) => {
+                let done = self
+                    .get_ready()
+                    .and_then(|_| self.desk.command(&call.message, &self.coordinator));
+                let (success, message) = self.settle(done);
+                respond(call, TaskCommand::Response { success, message });
             }
         }
-        self.held.requests.push_back(request);
-    }
-
-    pub(super) fn request(
-        &mut self,
-        request: &msg::FleetGoals,
-        now: Duration,
-    ) -> Result<(), String> {
-        let known = |name: &str| {
-            self.coordinator.robot(name).cloned().unwrap_or_else(|| self.roster.robot(name))
-        };
-        let goals = requests::goals(request, self.maps.frame().unwrap_or_default(), known)?;
-        self.robots.open(self.node, goals.iter().map(|goal| goal.robot.name.as_str()))?;
-        self.coordinator.request(request.request_id.clone(), goals, now.as_secs_f64());
-        Ok(())
     }
 
     pub(super) fn set_obstacles(
@@ -99,26 +83,44 @@ impl Server<'_> {
             );
         }
         if self.coordinator.robot(&report.robot).is_some() {
-            result = result.and(self.robots.open_for_follower(self.node, &report.robot));
+            let opened = self.robots.open_for_follower(self.node, &report.robot);
+            #[cfg(feature = "nav2")]
+            let opened =
+                opened.and_then(|()| self.desk.open_for_follower(self.node, &report.robot));
+            result = result.and(opened);
         }
         self.display.problems.note(&format!("the report of {:?}", report.robot), result);
     }
 
-    fn serve(&mut self, call: CommandCall) {
-        let result = self.command(&call.message);
-        let (success, message) = (result.is_ok(), result.err().unwrap_or_default());
-        if let Err(error) = call.respond(FleetCommand::Response { success, message }) {
-            tracing::error!("cannot respond on fleet_command: {error}");
+    /// The `success` and the `message` of a command, once its effect has been saved.
+    fn settle(&mut self, done: Result<(), String>) -> (bool, String) {
+        self.desk.run(&mut self.coordinator);
+        match (done, self.desk.saved()) {
+            (Ok(()), Ok(())) => (true, String::new()),
+            (Ok(()), Err(cause)) => (true, format!("done, but not saved: {cause}")),
+            (Err(cause), _) => (false, cause),
         }
+    }
+
+    /// Catches up, or says what the planner waits for.
+    fn get_ready(&mut self) -> Result<Duration, String> {
+        self.catch_up().ok_or_else(|| {
+            format!("the planner waits for {}", self.maps.missing_at(None).unwrap_or_default())
+        })
     }
 
     fn command(&mut self, request: &FleetCommand::Request) -> Result<(), String> {
         let command = requests::command(&request.command)?;
-        let now = self.catch_up().ok_or_else(|| {
-            format!("the planner waits for {}", self.maps.missing_at(None).unwrap_or_default())
-        })?;
+        let now = self.get_ready()?;
+        // A goal that came before the command must not take effect after it.
+        if matches!(command, Command::Cancel | Command::Remove) {
+            self.release_errands(now, false);
+        }
         let done = self.coordinator.command(command, &request.robots, now.as_secs_f64());
         done.map_err(|unknown| unknown.to_string())?;
+        if command == Command::Cancel {
+            self.desk.stand_down(&request.robots);
+        }
         tracing::info!("{} {:?}", request.command, request.robots);
         Ok(())
     }

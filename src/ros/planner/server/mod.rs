@@ -1,21 +1,25 @@
 //! Passes messages to the coordinator, and publishes what it decides.
 
+mod held;
 mod intake;
 
 use super::answers::{Answers, fleet_plan};
 use super::clock::StepWatch;
 use super::display::Display;
+use super::frames::Frames;
 use super::inputs::{self, Sender};
 use super::maps::Maps;
 use super::robot_topics::RobotTopics;
 use super::roster::Roster;
 use super::settings::NodeSettings;
+use super::tasks::Desk;
 use crate::execution::{CLOCK_RESET, Command, Coordinator, Event, Job, Outcome};
 use crate::fleet;
 use crate::model::Request;
-use crate::ros::convert::{header, time_after, time_of, timed_path};
+use crate::ros::convert::{header, stamp, time_after, time_of, timed_path};
 use crate::ros::protocol::grant_message;
 use crate::ros::{Error, Node, Result, msg};
+use held::{Errand, HeldErrand};
 use r2r::nav_msgs::msg::Path;
 use r2r::std_msgs::msg::Header;
 use std::collections::VecDeque;
@@ -24,10 +28,12 @@ use std::time::{Duration, Instant};
 /// ROS time between grants.
 const GRANT_PERIOD: Duration = Duration::from_millis(45);
 
+const SHUTTING_DOWN: &str = "the planner is shutting down";
+
 /// Input that cannot be used until there is a map and a time.
 #[derive(Default)]
 struct Held {
-    requests: VecDeque<msg::FleetGoals>,
+    errands: VecDeque<HeldErrand>,
     obstacles: Option<msg::MovingObstacles>,
     outcome: Option<Outcome>,
 }
@@ -42,6 +48,8 @@ pub struct Server<'a> {
     steps: Option<StepWatch>,
     safety_margin: f64,
     maps: Maps,
+    frames: Frames,
+    desk: Desk,
     answers: Answers,
     robots: RobotTopics,
     display: Display,
@@ -68,6 +76,8 @@ impl<'a> Server<'a> {
             steps: (!settings.use_sim_time).then(StepWatch::default),
             safety_margin,
             maps: Maps::new(settings.maps),
+            frames: Frames::new(),
+            desk: Desk::open(&mut endpoints, settings.tasks)?,
             answers: Answers::open(&mut endpoints)?,
             robots: RobotTopics::new(inputs, settings.max_robot_topics),
             display: Display::open(&mut endpoints, cell_size, settings.wait_limits)?,
@@ -84,14 +94,25 @@ impl<'a> Server<'a> {
 
     /// Acts on all that was taken in. Returns the planning that is now to be done, if any.
     pub fn step(&mut self) -> Option<Job> {
-        let now = self.catch_up()?;
+        self.take_tasks();
+        let now = self.catch_up();
+        self.desk.keep_up(&mut self.coordinator);
+        let now = now?;
         let job = self.coordinator.prepare(now.as_secs_f64());
         self.publish_events();
         job
     }
 
+    fn take_tasks(&mut self) {
+        for application in self.desk.listen(&stamp(self.node.now().unwrap_or_default())) {
+            self.hold(Errand::Task(application));
+        }
+    }
+
     pub fn show(&mut self) {
         let now = self.now();
+        self.desk.show(&self.coordinator, self.header(now.unwrap_or_default()));
+        self.display.problems.note("changes to the state file", self.desk.saved());
         self.display.show(self.node, &self.coordinator, &self.maps, now);
         if self.answers.owed().is_none() {
             self.robots.sweep(self.node, |name| self.coordinator.robot(name).is_some());
@@ -105,13 +126,21 @@ impl<'a> Server<'a> {
 
     /// Stops every robot and answers every request.
     pub fn close(&mut self) {
-        if let Some(now) = self.catch_up() {
+        self.take_tasks();
+        let now = self.catch_up();
+        self.desk.run(&mut self.coordinator);
+        while let Some((errand, _)) = self.held.errands.pop_front() {
+            self.turn_down(errand, SHUTTING_DOWN);
+        }
+        // The pause is not an operator's, so it is not saved.
+        self.desk.close();
+        if let Some(now) = now {
             self.coordinator.command(Command::Pause, &[], now.as_secs_f64()).ok();
             self.update(now);
             self.publish_events();
         }
         while let Some(request_id) = self.answers.owed().cloned() {
-            self.refuse(request_id, "the planner is shutting down");
+            self.refuse(request_id, SHUTTING_DOWN);
         }
     }
 
@@ -131,12 +160,14 @@ impl<'a> Server<'a> {
             let enrolled = self.roster.enrol(&mut self.coordinator, now.as_secs_f64());
             let opened = self.robots.open(self.node, self.roster.names());
             self.display.problems.note("the roster", enrolled.and(opened));
+            self.desk.start(&mut self.coordinator, now.as_secs_f64());
         }
         Some(now)
     }
 
     /// Hands the coordinator what was held back, and returns the time, if it has all it needs.
     fn catch_up(&mut self) -> Option<Duration> {
+        self.frames.listen();
         let now = self.now()?;
         if now < self.last_update || now >= self.last_update + GRANT_PERIOD {
             self.update(now);
@@ -158,11 +189,7 @@ impl<'a> Server<'a> {
         if let Some(outcome) = self.held.outcome.take() {
             self.coordinator.commit(outcome, now.as_secs_f64());
         }
-        while let Some(request) = self.held.requests.pop_front() {
-            if let Err(cause) = self.request(&request, now) {
-                self.refuse(request.request_id, &cause);
-            }
-        }
+        self.release_errands(now, true);
         // Opening topics for many new robots takes a while.
         self.now()
     }
@@ -171,6 +198,7 @@ impl<'a> Server<'a> {
         if now.as_secs_f64() < self.last_update.as_secs_f64() - CLOCK_RESET {
             tracing::warn!("the clock jumped back: all plans and moving obstacles are void");
             self.last_obstacles = Default::default();
+            self.frames.reset();
             self.display.set_obstacles(Vec::new(), now);
         }
         self.last_update = now;
@@ -194,7 +222,12 @@ impl<'a> Server<'a> {
                 self.robots.publish_path(&entry.robot.name, &path);
             }
         }
-        for event in self.coordinator.events() {
+        let events = self.coordinator.events();
+        // A goal is saved before it is answered.
+        if events.iter().any(|it| matches!(it, Event::Planned { request_id: Some(_), .. })) {
+            self.desk.run(&mut self.coordinator);
+        }
+        for event in events {
             match event {
                 Event::Planned { request_id, start, plan } => {
                     let (unasked, id) = (request_id.is_none(), request_id.unwrap_or_default());

@@ -2,13 +2,15 @@
 <package format="3">
   <name>nav2_msgs</name>
   <version>0.0.0</version>
-  <description>For tests only: what the follower uses, where the real nav2_msgs is missing.</description>
+  <description>For tests only: what the nodes use, where the real nav2_msgs is missing.</description>
   <maintainer email="maintainers@example.invalid">The aa_sipp_fleet developers</maintainer>
   <license>Apache-2.0</license>
 
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
   <depend>action_msgs</depend>
+  <depend>builtin_interfaces</depend>
+  <depend>geometry_msgs</depend>
   <depend>nav_msgs</depend>
   <depend>std_msgs</depend>
   <member_of_group>rosidl_interface_packages</member_of_group>

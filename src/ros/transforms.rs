@@ -1,6 +1,7 @@
 //! The newest transform of each TF frame, and the chain between two frames.
 
-use nalgebra::Isometry3;
+use nalgebra::{Isometry3, Quaternion, UnitQuaternion};
+use r2r::geometry_msgs::msg as geometry;
 use std::collections::HashMap;
 
 /// No robot's chain is this long, so a longer one is a loop.
@@ -30,7 +31,6 @@ pub(super) struct Transforms(HashMap<String, Link>);
 
 impl Transforms {
     /// Records the pose of `child` in `parent`.
-    #[cfg(any(feature = "tf", test))]
     pub fn set(
         &mut self,
         parent: &str,
@@ -76,6 +76,15 @@ impl Transforms {
             std::iter::successors(self.0.get(plain(frame)), |link| self.0.get(&link.parent));
         Some(links.take(MAX_DEPTH).collect::<Vec<_>>()).filter(|links| links.len() < MAX_DEPTH)
     }
+}
+
+/// A quaternion of all zeros counts as no rotation.
+pub(super) fn isometry(position: [f64; 3], q: &geometry::Quaternion) -> Isometry3<f64> {
+    let rotation = match Quaternion::new(q.w, q.x, q.y, q.z) {
+        zero if zero.norm() == 0.0 => UnitQuaternion::identity(),
+        other => UnitQuaternion::new_normalize(other),
+    };
+    Isometry3::from_parts(position.into(), rotation)
 }
 
 fn plain(frame: &str) -> &str {
