@@ -29,21 +29,34 @@ pub(crate) fn read_tasks(path: &Path, robots: &[&str]) -> Result<TasksFile, Form
     let parking = file.get("parking").map(|list| list.items()?.map(|it| place(&it)).collect());
     let parking: Vec<Place> = parking.transpose()?.unwrap_or_default();
 
-    let list = file.require("tasks")?;
+    // A planner that gets its tasks over ROS needs only the places.
+    let has_only_places = file.get("tasks").is_none() && stations.len() + parking.len() > 0;
+    let tasks = if has_only_places {
+        Vec::new()
+    } else {
+        read_list(file.require("tasks")?, &stations, robots)?
+    };
+    let layout = Layout { stations: stations.values().copied().collect(), parking };
+    Ok(TasksFile { layout, stations, tasks })
+}
+
+fn read_list(
+    list: &Node,
+    stations: &BTreeMap<String, Place>,
+    robots: &[&str],
+) -> Result<Vec<FleetTask>, FormatError> {
     let (items, mut ids) = (list.items()?, HashSet::new());
     if items.len() > MAX_TASKS {
         return Err(list.invalid(format!("has {} entries; the limit is {MAX_TASKS}", items.len())));
     }
     let tasks = items.map(|node| {
-        let task = read_task(&node, &stations, robots)?;
+        let task = read_task(&node, stations, robots)?;
         if !ids.insert(task.id.clone()) {
             return Err(node.error(format!("task {:?}: id is used twice", task.id)));
         }
         Ok(task)
     });
-    let tasks = tasks.collect::<Result<_, _>>()?;
-    let layout = Layout { stations: stations.values().copied().collect(), parking };
-    Ok(TasksFile { layout, stations, tasks })
+    tasks.collect()
 }
 
 fn read_stations(node: &Node) -> Result<BTreeMap<String, Place>, FormatError> {

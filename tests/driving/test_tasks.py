@@ -23,7 +23,7 @@ ROBOTS = {"a": ((1, 1, 0), (1, 1)), "b": ((1, 4, 0), (1, 4)), "c": ((7, 0.4, 0),
 def fleet(ros):
     fleet = simulated(ros, room(8, 5), ROBOTS, real_time_factor=8)
     file = ros.folder / "tasks.yaml"
-    file.write_text("stations: {pack: [3.0, 2.5, 1.57]}\ntasks: []\n")
+    file.write_text("stations: {pack: [3.0, 2.5, 1.57]}\n")
     fleet.configure("planner", tasks=file)
     fleet.start()
     fleet.until_ready()
