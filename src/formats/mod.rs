@@ -44,4 +44,5 @@ pub(crate) use svg::{Scene, write_speeds};
 pub(crate) use tasks_file::{TasksFile, read_tasks};
 #[cfg(feature = "ros")]
 pub(crate) use text::read_text;
+pub(crate) use xml::print_xml_with;
 pub use xml::{XmlInstance, print_xml, read_xml};

@@ -19,8 +19,7 @@ pub(super) fn world(
     members: &[Member],
     profiles: &Profiles,
 ) -> String {
-    let mut xml = Xml::default();
-    xml.element("sdf", &[("version", "1.7")], |xml| {
+    let world = |xml: &mut Xml| {
         xml.named("world", "aa-sipp-fleet", |xml| {
             xml.element("physics", &[("name", "map-physics"), ("type", "ode")], |xml| {
                 xml.text("max_step_size", STEP);
@@ -43,8 +42,8 @@ pub(super) fn world(
                 robot::model(xml, index, member, &profiles.of(&member.robot.name));
             }
         });
-    });
-    xml.finish()
+    };
+    Xml::document(|xml| xml.element("sdf", &[("version", "1.7")], world))
 }
 
 /// One of Harmonic's system plugins.

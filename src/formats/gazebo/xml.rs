@@ -1,15 +1,20 @@
-//! An indenting XML writer that escapes all text.
+//! Shorthands for writing SDF into memory with quick-xml.
 
-use quick_xml::escape::escape;
+use quick_xml::Writer;
+use quick_xml::events::{BytesDecl, BytesEnd, BytesStart, BytesText, Event};
 use std::fmt::Display;
 
-#[derive(Default)]
-pub(super) struct Xml {
-    text: String,
-    depth: usize,
-}
+pub(super) struct Xml(Writer<Vec<u8>>);
 
 impl Xml {
+    /// A document whose root `body` writes.
+    pub fn document(body: impl FnOnce(&mut Self)) -> String {
+        let mut xml = Self(Writer::new_with_indent(Vec::new(), b' ', 2));
+        xml.write(Event::Decl(BytesDecl::new("1.0", None, None)));
+        body(&mut xml);
+        String::from_utf8_lossy(&xml.0.into_inner()).into_owned() + "\n"
+    }
+
     /// An element whose children `body` writes.
     pub fn element(
         &mut self,
@@ -17,11 +22,9 @@ impl Xml {
         attributes: &[(&str, &str)],
         body: impl FnOnce(&mut Self),
     ) {
-        self.line(&opening(tag, attributes));
-        self.depth += 1;
+        self.write(Event::Start(BytesStart::new(tag).with_attributes(attributes.iter().copied())));
         body(self);
-        self.depth -= 1;
-        self.line(&format!("</{tag}>"));
+        self.write(Event::End(BytesEnd::new(tag)));
     }
 
     /// An element with a `name` attribute.
@@ -31,12 +34,9 @@ impl Xml {
 
     /// Elements without attributes, each inside the one before; `path` joins their tags with `/`.
     pub fn nested(&mut self, path: &str, body: impl FnOnce(&mut Self)) {
-        let tags: Vec<_> = path.split('/').collect();
-        self.line(&tags.iter().flat_map(|tag| ["<", tag, ">"]).collect::<String>());
-        self.depth += 1;
+        path.split('/').for_each(|tag| self.write(Event::Start(BytesStart::new(tag))));
         body(self);
-        self.depth -= 1;
-        self.line(&tags.iter().rev().flat_map(|tag| ["</", tag, ">"]).collect::<String>());
+        path.rsplit('/').for_each(|tag| self.write(Event::End(BytesEnd::new(tag))));
     }
 
     /// An element that holds text.
@@ -46,7 +46,8 @@ impl Xml {
 
     /// An element that has attributes and holds text.
     pub fn text_with(&mut self, tag: &str, attributes: &[(&str, &str)], value: impl Display) {
-        self.line(&format!("{}{}</{tag}>", opening(tag, attributes), escape(value.to_string())));
+        let text = value.to_string();
+        self.element(tag, attributes, |xml| xml.write(Event::Text(BytesText::new(&text))));
     }
 
     /// An element that holds numbers, to ten significant digits.
@@ -55,17 +56,7 @@ impl Xml {
         self.text(tag, values.iter().map(rounded).collect::<Vec<_>>().join(" "));
     }
 
-    /// The document.
-    pub fn finish(self) -> String {
-        format!("<?xml version=\"1.0\"?>\n{}", self.text)
+    fn write(&mut self, event: Event) {
+        self.0.write_event(event).expect("writing into memory cannot fail");
     }
-
-    fn line(&mut self, line: &str) {
-        self.text.extend(std::iter::repeat_n("  ", self.depth).chain([line, "\n"]));
-    }
-}
-
-fn opening(tag: &str, attributes: &[(&str, &str)]) -> String {
-    let attribute = |&(key, value): &(&str, &str)| format!(" {key}=\"{}\"", escape(value));
-    format!("<{tag}{}>", attributes.iter().map(attribute).collect::<String>())
 }

@@ -8,6 +8,7 @@ mod element;
 mod writer;
 
 pub use writer::print_xml;
+pub(crate) use writer::print_xml_with;
 
 use super::text::Source;
 use super::{FormatError, MapFile, spelling};
