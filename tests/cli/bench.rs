@@ -3,13 +3,13 @@
 use crate::{Lab, assert_says};
 use std::collections::HashMap;
 
-fn runs(lab: &Lab) -> Vec<HashMap<String, String>> {
+pub fn runs(lab: &Lab) -> Vec<HashMap<String, String>> {
     let mut csv = csv::Reader::from_path(lab.path("bench-results/runs.csv")).unwrap();
     csv.deserialize().map(Result::unwrap).collect()
 }
 
 /// A data folder whose den520d is a small open room with one scenario.
-fn lab_with_data() -> Lab {
+pub fn lab_with_data() -> Lab {
     let lab = Lab::new();
     lab.write(
         "data/movingai/den520d.map",
@@ -21,33 +21,6 @@ fn lab_with_data() -> Lab {
     let rows = (0..100).map(|index| format!("0 den520d.map 200 6 {0} 0 {0} 5 5\n", 2 * index));
     lab.write("data/movingai/den520d-random-1.scen", rows.collect::<String>());
     lab
-}
-
-#[cfg(unix)]
-#[test]
-fn compares_with_the_reference_on_the_same_instance_in_the_same_order() {
-    let lab = lab_with_data();
-    // A stand-in that keeps its input and prints results as the reference planner does.
-    let script = "#!/bin/sh\\ncat \"$1\" >> seen.xml\\necho Runtime: 1000\\n\
-                  echo Agents solved: 100\\necho Flowtime: 400\\nexit 1\\n";
-    // A file that this process had open for writing could be busy when it is run.
-    let install = format!("printf '{script}' > reference && chmod +x reference");
-    let mut shell = std::process::Command::new("sh");
-    assert!(shell.args(["-c", &install]).current_dir(lab.path("")).status().unwrap().success());
-
-    let printed = lab.run("bench --data data --suite table --set den --reference ./reference", 0);
-    assert_says(&printed.out, "Cost against the reference +25.00%");
-    assert_says(&printed.out, "has no movingai/den520d-random-2.scen");
-    assert_says(&lab.read("bench-results/report.md"), "1 thread speed-up");
-    let seen = lab.read("seen.xml");
-    assert_eq!(seen.matches("<agent ").count(), 200);
-    assert!(seen.contains(">fifo<") && seen.contains(">shortest_first<"));
-
-    let runs = runs(&lab);
-    let planners: Vec<_> = runs.iter().map(|run| [&run["planner"], &run["threads"]]).collect();
-    assert_eq!(planners, [["aa-sipp", "0"], ["aa-sipp", "1"], ["reference", "0"]].repeat(2));
-    assert_eq!([&runs[0]["sum_of_costs"], &runs[0]["cost_over_solo"]], ["500.000000", "1.000000"]);
-    assert_eq!(runs[0]["peak_megabytes"].is_empty(), !cfg!(target_os = "linux"));
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! The `aa-sipp` command, run as a user would on files made here.
 
 mod bench;
+#[cfg(unix)]
+mod bench_peers;
 mod dispatch;
 mod motion;
 mod plan;

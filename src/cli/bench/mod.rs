@@ -7,7 +7,7 @@ mod cases;
 mod generate;
 mod instance;
 mod ours;
-mod reference;
+mod peers;
 mod report;
 mod runs;
 mod session;
@@ -31,9 +31,12 @@ pub(super) struct Args {
     /// The folder of benchmark data; sets whose files are not there are skipped
     #[arg(long, value_name = "DIR")]
     data: PathBuf,
-    /// The authors' planner, to run on the same instances
-    #[arg(long, value_name = "BINARY")]
-    reference: Option<PathBuf>,
+    #[command(flatten)]
+    binaries: peers::Binaries,
+    /// Seconds for CBS and for ECBS on one instance; the paper gave them 300
+    #[arg(long, value_name = "S", default_value_t = 30, requires = "eecbs")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=86_400))]
+    eecbs_time_limit: u32,
     /// The suites to run, with commas between them [default: all]
     #[arg(long, alias = "suites", value_delimiter = ',')]
     suite: Vec<Suite>,

@@ -7,7 +7,7 @@ pub(super) struct Run {
     pub solved: bool,
     /// How many robots have one.
     pub planned: usize,
-    /// `planning_time`, or the reference planner's own timer.
+    /// `planning_time`, or another planner's own timer.
     pub seconds: f64,
     /// From the start of the process to its end.
     pub wall_seconds: f64,
@@ -27,6 +27,10 @@ pub(super) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let (sum, count) =
         values.into_iter().fold((0.0, 0), |(sum, count), value| (sum + value, count + 1));
     (count > 0).then(|| sum / f64::from(count))
+}
+
+pub(super) fn geometric_mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    mean(values.into_iter().map(f64::ln)).map(f64::exp)
 }
 
 pub(super) fn most(values: impl IntoIterator<Item = f64>) -> Option<f64> {

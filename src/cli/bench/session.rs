@@ -1,11 +1,12 @@
 //! What the suites run sets with, and where all runs are noted.
 
 use super::instance::{Instance, Loaded, Set};
+use super::peers::{Job, Peer};
 use super::runs::{Run, Runs};
-use super::{Args, Result, name_of, ours, reference};
+use super::{Args, Result, name_of, ours};
 use crate::cli::console::tell;
-use crate::formats::{Curve, FormatError};
-use crate::model::Options;
+use crate::formats::Curve;
+use crate::model::{Moves, Options};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -17,6 +18,8 @@ pub(super) struct Bench<'a> {
     args: &'a Args,
     scratch: TempDir,
     solo_costs: HashMap<(Instance, String), Option<f64>>,
+    /// The fewest robots with which a planner failed a scenario.
+    failures: HashMap<(Peer, PathBuf), usize>,
     /// The suite that is running.
     pub suite: String,
     /// Why sets of that suite were left out.
@@ -40,16 +43,21 @@ pub(super) struct Record {
 
 impl<'a> Bench<'a> {
     pub fn new(args: &'a Args) -> Result<Self> {
-        // A bare name is looked up in PATH.
-        if let Some(binary) = &args.reference
-            && binary.components().count() > 1
-            && !binary.is_file()
-        {
-            return Err(FormatError::new(binary, "there is no such file").into());
-        }
+        args.binaries.check()?;
         let scratch = tempfile::Builder::new().prefix("aa-sipp-bench-").tempdir()?;
-        let (solo_costs, suite, skipped, records, curves, unsafe_plans) = Default::default();
-        Ok(Self { args, scratch, solo_costs, suite, skipped, records, curves, unsafe_plans })
+        let (solo_costs, failures, suite, skipped, records, curves, unsafe_plans) =
+            Default::default();
+        Ok(Self {
+            args,
+            scratch,
+            solo_costs,
+            failures,
+            suite,
+            skipped,
+            records,
+            curves,
+            unsafe_plans,
+        })
     }
 
     /// The folder for generated files.
@@ -93,8 +101,9 @@ impl<'a> Bench<'a> {
         path.is_file().then_some(path)
     }
 
-    pub fn has_reference(&self) -> bool {
-        self.args.reference.is_some()
+    /// Whether that planner's binary was named.
+    pub fn has(&self, peer: Peer) -> bool {
+        self.args.binaries.of(peer).is_some()
     }
 
     /// Runs our planner on a set. A plan that fails the check counts as unsolved.
@@ -109,11 +118,31 @@ impl<'a> Bench<'a> {
         })
     }
 
-    /// Runs the reference planner on a set, if there is one. `plain` leaves out its later aids.
-    pub fn reference(&mut self, set: &Set, options: &Options, plain: bool) -> Result<Runs> {
-        let Some(binary) = &self.args.reference else { return Ok(Runs::default()) };
-        self.run_set(set, "reference", options, |bench, instance, loaded| {
-            reference::run(binary, instance, loaded, plain, bench.scratch())
+    /// Runs another planner on a set, if its binary was named.
+    pub fn peer(&mut self, peer: Peer, set: &Set, options: &Options) -> Result<Runs> {
+        let Some(binary) = self.args.binaries.of(peer) else { return Ok(Runs::default()) };
+        self.run_set(set, peer.name(), options, |bench, instance, loaded| {
+            peer.run(&Job { binary, instance, loaded, scratch: bench.scratch() })
+        })
+    }
+
+    /// Runs CBS or ECBS on a set, if EECBS was named. A scenario that it failed with fewer robots
+    /// is not run again, and counts as unsolved in no time.
+    pub fn coupled(&mut self, peer: Peer, set: &Set) -> Result<Runs> {
+        let Some(binary) = self.args.binaries.of(peer) else { return Ok(Runs::default()) };
+        let time_limit = self.args.eecbs_time_limit.into();
+        let options =
+            Options { moves: Moves::Cardinal, threads: 1, time_limit, ..Options::default() };
+        self.run_set(set, peer.name(), &options, |bench, instance, loaded| {
+            let (key, robots) = ((peer, instance.file().to_owned()), loaded.request.tasks.len());
+            if bench.failures.get(&key).is_some_and(|&fewest| fewest < robots) {
+                return Ok(Run::default());
+            }
+            let run = peer.run(&Job { binary, instance, loaded, scratch: bench.scratch() })?;
+            if !run.solved {
+                bench.failures.insert(key, robots);
+            }
+            Ok(run)
         })
     }
 

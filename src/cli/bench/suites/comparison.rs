@@ -1,8 +1,12 @@
 //! Our planner beside the reference planner, in the same order on the same instances.
+//!
+//! The reference has one thread, so the speed-up is that of our one thread. It is timed with four
+//! neighbours, its default, and its cost is taken with eight, as our search has.
 
 use crate::cli::bench::instance::{Instance, Set};
+use crate::cli::bench::peers::Peer;
 use crate::cli::bench::report::{Table, excess, fixed, milliseconds};
-use crate::cli::bench::runs::{Runs, mean};
+use crate::cli::bench::runs::{Runs, geometric_mean, most};
 use crate::cli::bench::session::Bench;
 use crate::cli::bench::sets::{COMPARED, EMPTY, LARGE_WAREHOUSE};
 use crate::cli::bench::{Result, name_of};
@@ -11,7 +15,7 @@ use crate::model::{Options, Order};
 const ORDERS: [Order; 2] = [Order::Given, Order::ShortestFirst];
 /// Seconds for the reference planner, as in the paper.
 const REFERENCE_LIMIT: f64 = 300.0;
-const COLUMNS: [&str; 17] = [
+const COLUMNS: [&str; 19] = [
     "set",
     "robots",
     "order",
@@ -26,9 +30,11 @@ const COLUMNS: [&str; 17] = [
     "ref. ms",
     "ref. cost",
     "ref. MB",
-    "speed-up",
+    "ref. 8 ms",
+    "ref. 8 cost",
     "1 thread speed-up",
-    "cost vs ref.",
+    "all threads speed-up",
+    "cost vs ref. 8",
 ];
 
 /// The runs on one set in one order.
@@ -36,6 +42,8 @@ struct Match {
     ours: Runs,
     one_thread: Runs,
     reference: Runs,
+    /// The reference with eight neighbours.
+    reference_8: Runs,
 }
 
 impl Match {
@@ -43,21 +51,19 @@ impl Match {
     fn play(bench: &mut Bench, table: &mut Table, set: &Set, order: Order) -> Result<Self> {
         let options = Options { order, ..Options::default() };
         let plain = set.name.starts_with(EMPTY) && order == Order::Given;
+        let theirs = Options { time_limit: REFERENCE_LIMIT, ..options.clone() };
         let played = Self {
             ours: bench.ours(set, &options)?,
-            one_thread: bench.ours(set, &Options { threads: 1, ..options.clone() })?,
-            reference: bench.reference(
-                set,
-                &Options { time_limit: REFERENCE_LIMIT, ..options },
-                plain,
-            )?,
+            one_thread: bench.ours(set, &Options { threads: 1, ..options })?,
+            reference: bench.peer(Peer::Reference { plain, diagonals: false }, set, &theirs)?,
+            reference_8: bench.peer(Peer::Reference { plain, diagonals: true }, set, &theirs)?,
         };
         played.add_row(table, set, order);
         Ok(played)
     }
 
     fn add_row(&self, table: &mut Table, set: &Set, order: Order) {
-        let Self { ours, one_thread, reference } = self;
+        let Self { ours, one_thread, reference, reference_8 } = self;
         if set.instances.is_empty() {
             return;
         }
@@ -76,8 +82,10 @@ impl Match {
             milliseconds(reference.seconds()),
             fixed(reference.cost(), 1),
             fixed(reference.most_megabytes(), 0),
-            fixed(self.speed_up(ours), 1),
+            milliseconds(reference_8.seconds()),
+            fixed(reference_8.cost(), 1),
             fixed(self.speed_up(one_thread), 1),
+            fixed(self.speed_up(ours), 1),
             excess(self.cost_ratio()),
         ]);
     }
@@ -87,7 +95,7 @@ impl Match {
     }
 
     fn cost_ratio(&self) -> Option<f64> {
-        self.ours.relative_to(&self.reference, |run| run.cost)
+        self.ours.relative_to(&self.reference_8, |run| run.cost)
     }
 }
 
@@ -103,37 +111,37 @@ pub(super) fn table(bench: &mut Bench) -> Result<Table> {
             }
         }
         if !matches.is_empty() {
-            table.note(summary(&matches, order, bench.has_reference()));
+            table.note(summary(&matches, order));
         }
     }
     Ok(table)
 }
 
-fn summary(matches: &[Match], order: Order, has_reference: bool) -> String {
+fn summary(matches: &[Match], order: Order) -> String {
     let over_sets = |figure: &dyn Fn(&Match) -> Option<f64>| -> Vec<f64> {
         matches.iter().filter_map(figure).collect()
     };
-    let geometric_mean = |values: &[f64]| mean(values.iter().map(|value| value.ln())).map(f64::exp);
     let mut text = format!(
         "Order {}, geometric mean of the {} sets of 100 to 300 robots: {} ms.",
         name_of(order),
         matches.len(),
-        milliseconds(geometric_mean(&over_sets(&|played| played.ours.seconds())))
+        milliseconds(geometric_mean(over_sets(&|played| played.ours.seconds())))
     );
-    if has_reference {
+    if matches.iter().any(|played| !played.reference.0.is_empty()) {
         let [all, one] =
             [over_sets(&|m| m.speed_up(&m.ours)), over_sets(&|m| m.speed_up(&m.one_thread))].map(
                 |ratios| {
                     let least = ratios.iter().copied().reduce(f64::min);
-                    format!("{} (least {})", fixed(geometric_mean(&ratios), 1), fixed(least, 1))
+                    format!("{} (least {})", fixed(geometric_mean(ratios), 1), fixed(least, 1))
                 },
             );
         let costs = over_sets(&Match::cost_ratio);
         text += &format!(
-            " Speed-up {all}, and {one} on one thread. Cost against the reference {} (worst set {}). \
+            " Speed-up of one thread against one {one}, and of all threads {all}. Cost against the \
+             reference with eight neighbours {} (worst set {}). \
              Instances that only the reference solved: {}.",
-            excess(geometric_mean(&costs)),
-            excess(costs.iter().copied().reduce(f64::max)),
+            excess(geometric_mean(costs.iter().copied())),
+            excess(most(costs)),
             matches.iter().map(|played| played.ours.lost_to(&played.reference)).sum::<usize>()
         );
     }
@@ -178,12 +186,14 @@ pub(super) fn xml(bench: &mut Bench) -> Result<Table> {
         robots: loaded.request.tasks.len(),
         instances: vec![instance],
     };
-    let (ours, reference) =
-        (bench.ours(&set, &loaded.options)?, bench.reference(&set, &loaded.options, false)?);
-    Match { ours, one_thread: Runs::default(), reference }.add_row(
-        &mut table,
-        &set,
-        loaded.options.order,
-    );
+    // The file itself says how many neighbours a cell has.
+    let as_written = Peer::Reference { plain: false, diagonals: false };
+    let played = Match {
+        ours: bench.ours(&set, &loaded.options)?,
+        one_thread: Runs::default(),
+        reference: bench.peer(as_written, &set, &loaded.options)?,
+        reference_8: Runs::default(),
+    };
+    played.add_row(&mut table, &set, loaded.options.order);
     Ok(table)
 }

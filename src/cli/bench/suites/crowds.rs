@@ -2,6 +2,7 @@
 
 use crate::cli::bench::Result;
 use crate::cli::bench::instance::{Instance, Set};
+use crate::cli::bench::peers::Peer;
 use crate::cli::bench::report::{Table, excess, fixed, milliseconds};
 use crate::cli::bench::session::Bench;
 use crate::map::Bitmap;
@@ -24,7 +25,8 @@ pub(super) fn crowded(bench: &mut Bench) -> Result<Table> {
         "MB",
         "ref. solved",
         "ref. ms",
-        "cost vs ref.",
+        "ref. 8 solved",
+        "cost vs ref. 8",
     ];
     let mut table = Table::new("Crowds, within 10 s", &columns);
     let options = Options { time_limit: 10.0, ..Options::default() };
@@ -34,8 +36,10 @@ pub(super) fn crowded(bench: &mut Bench) -> Result<Table> {
             if set.instances.is_empty() {
                 continue;
             }
-            let (ours, reference) =
-                (bench.ours(&set, &options)?, bench.reference(&set, &options, false)?);
+            let ours = bench.ours(&set, &options)?;
+            let mut theirs =
+                |diagonals| bench.peer(Peer::Reference { plain: false, diagonals }, &set, &options);
+            let (reference, with_diagonals) = (theirs(false)?, theirs(true)?);
             table.row([
                 set.name,
                 robots.to_string(),
@@ -47,7 +51,8 @@ pub(super) fn crowded(bench: &mut Bench) -> Result<Table> {
                 fixed(ours.most_megabytes(), 0),
                 reference.success(),
                 milliseconds(reference.seconds()),
-                excess(ours.relative_to(&reference, |run| run.cost)),
+                with_diagonals.success(),
+                excess(ours.relative_to(&with_diagonals, |run| run.cost)),
             ]);
         }
     }

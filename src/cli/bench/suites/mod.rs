@@ -3,6 +3,7 @@
 mod carts;
 mod chaos;
 mod comparison;
+mod congestion;
 mod crowds;
 mod delays;
 mod improvement;
@@ -45,6 +46,8 @@ pub(super) enum Suite {
     Xml,
     /// Starts and goals that block each other
     Crowded,
+    /// Up to 500 robots on every Moving AI map, beside lacam3
+    Congestion,
     /// Swaps in a one-lane corridor
     Alcoves,
     /// What five seconds of improvement gain
@@ -81,6 +84,7 @@ impl Suite {
             Self::Motion => motion::run(bench),
             Self::Xml => comparison::xml(bench),
             Self::Crowded => crowds::crowded(bench),
+            Self::Congestion => congestion::run(bench),
             Self::Alcoves => crowds::alcoves(bench),
             Self::Improve => improvement::gain(bench),
             Self::Deadline => improvement::deadline(bench),
