@@ -177,3 +177,28 @@ def test_sim_launch_drives_with_nav2_in_a_namespace(ros):
     fleet.until_arrived()
     fleet.assert_no_contact()
     assert any(command.linear.x > 0.3 for command in commands)
+
+
+def test_the_goals_of_the_fleet_file_are_not_sent_to_robots_that_have_work(tmp_path):
+    def sends_goals(**given):
+        programs = fleet_setup.sim(arguments(fleet_setup.SIM_ARGUMENTS, **given))
+        return "fleet" in next(p for p in programs if p.name == "file_publisher").parameters
+
+    tasks, state = fleet_setup.CONFIG / "lab" / "tasks.yaml", tmp_path / "state.db"
+    assert sends_goals() and sends_goals(state_file=state)
+    state.touch()
+    assert not sends_goals(tasks=tasks) and not sends_goals(state_file=state)
+    assert sends_goals(tasks=tasks, send_goals=True)
+
+
+@needs_ros2
+def test_sim_launch_works_off_a_tasks_file_once(ros):
+    fleet = WatchedFleet(ros, SCENARIOS["lab"][1], truth="true_poses")
+    tasks = fleet_setup.CONFIG / "lab" / "tasks.yaml"
+    files = {"tasks": tasks, "state_file": ros.folder / "lab.db"}
+    process = launch(ros, "sim.launch.py", **files, real_time_factor=8)
+    fleet.until(lambda: process.log().count('" done by') == 6, "the six tasks", 400)
+    fleet.assert_no_contact()
+    assert process.stop() == 0 and "ERROR" not in process.log()
+    again = launch(ros, "sim.launch.py", **files)
+    ros.wait_for(lambda: "6 tasks of the tasks file are in the state" in again.log(), "the restart")

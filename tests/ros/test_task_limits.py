@@ -1,14 +1,15 @@
 """Tasks and files that the planner refuses, and the protocol of its action."""
 
 import math
+import resource
 
 from action_msgs.msg import GoalStatus
 from action_msgs.srv import CancelGoal
 from builtin_interfaces.msg import Time
-from fleet_client import goal
+from fleet_client import FleetClient, goal
 from geometry_msgs.msg import TransformStamped
 from plan_checks import room
-from ros_session import LATCHED
+from ros_session import LATCHED, PROGRAMS
 from task_client import TaskClient, stop
 from tf2_msgs.msg import TFMessage
 
@@ -78,3 +79,24 @@ def test_a_bad_file_ends_the_planner_and_is_left_as_it_is(ros, planner):
     tasks.write_text("tasks:\n  - {id: t1, stops: [{at: nowhere}]}\n")
     process = ros.start("planner_node", tasks=tasks)
     assert process.wait() == 2 and 'tasks.yaml, line 2: task "t1"' in process.log()
+
+
+def test_nothing_is_promised_while_the_disk_is_full(ros):
+    state, fleet = ros.folder / "state.db", FleetClient(ros)
+    # Without the trap, a write past the limit would end the process instead of failing.
+    node = [PROGRAMS / "planner_node", "--ros-args", "-p", f"state_file:={state}"]
+    planner = ros.run("sh", "-c", 'trap "" XFSZ; exec "$@"', "sh", *node)
+    fleet.set_map(room(10, 10))
+    tasks, (soft, hard) = TaskClient(ros), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.prlimit(planner.popen.pid, resource.RLIMIT_FSIZE, (30_000, hard))
+    long = tasks.send("long", *[stop((1, 1))] * 1000)
+    ros.wait_for(lambda: "cannot be written" in planner.log(), "the error")
+    assert "cannot be written" in tasks.send("next", stop((1, 1))).aborted(TaskState.REFUSED)
+    assert long.handle is None
+
+    resource.prlimit(planner.popen.pid, resource.RLIMIT_FSIZE, (soft, hard))
+    long.until_accepted()
+    planner.kill()
+    ros.start("planner_node", state_file=state)
+    tasks.queues.clear()
+    ros.wait_for(lambda: tasks.queues and list(tasks.queue()) == ["long"], "the task to return")

@@ -68,6 +68,10 @@ impl<'a> Server<'a> {
                 .map_err(|e| Error::Input(format!("the parameter {} {}", e.field, e.problem)))?;
         let mut endpoints = node.lock();
         inputs::subscribe(&mut endpoints, &inputs)?;
+        #[cfg_attr(not(feature = "nav2"), allow(unused_mut))]
+        let mut desk = Desk::open(&mut endpoints, settings.tasks)?;
+        #[cfg(feature = "nav2")]
+        desk.open_for_roster(&mut endpoints, &settings.roster)?;
         Ok(Self {
             node,
             coordinator,
@@ -77,7 +81,7 @@ impl<'a> Server<'a> {
             safety_margin,
             maps: Maps::new(settings.maps),
             frames: Frames::new(),
-            desk: Desk::open(&mut endpoints, settings.tasks)?,
+            desk,
             answers: Answers::open(&mut endpoints)?,
             robots: RobotTopics::new(inputs, settings.max_robot_topics),
             display: Display::open(&mut endpoints, cell_size, settings.wait_limits)?,

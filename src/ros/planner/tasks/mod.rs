@@ -42,9 +42,8 @@ pub struct Desk {
     board: Board,
     /// Those that wait to be saved.
     results: Vec<msg::TaskState>,
-    /// The robots that have Nav2's actions, and how many may. r2r cannot close a service.
     #[cfg(feature = "nav2")]
-    navigable: (HashSet<String>, usize),
+    nav2: nav2::Actions,
     /// Whether there has ever been a task.
     is_active: bool,
     is_due: bool,
@@ -68,30 +67,31 @@ impl Desk {
             board: Board::open(endpoints)?,
             results: Vec::new(),
             #[cfg(feature = "nav2")]
-            navigable: (HashSet::new(), settings.max_nav2_robots),
+            nav2: nav2::Actions::new(settings.max_nav2_robots),
             is_active: false,
             is_due: false,
             last_round: 0.0,
         })
     }
 
-    /// Serves Nav2's actions for a robot whose follower reports, as far as the limit allows.
+    /// Serves Nav2's actions for the robots of the roster.
+    #[cfg(feature = "nav2")]
+    pub fn open_for_roster(
+        &mut self,
+        endpoints: &mut Endpoints,
+        roster: &super::roster::Roster,
+    ) -> Result<()> {
+        roster.names().try_for_each(|robot| self.nav2.open(&mut self.clients, endpoints, robot))
+    }
+
+    /// Does the same for a robot whose follower reports, as soon as it is its turn.
     #[cfg(feature = "nav2")]
     pub fn open_for_follower(
         &mut self,
         node: &crate::ros::Node,
         robot: &str,
     ) -> Result<(), String> {
-        let (robots, limit) = &mut self.navigable;
-        if robots.contains(robot) || !robots.insert(robot.to_owned()) {
-            return Ok(());
-        } else if robots.len() > *limit {
-            if *limit > 0 {
-                tracing::warn!("robot {robot:?} gets no actions of Nav2: see max_nav2_robots");
-            }
-            return Ok(());
-        }
-        nav2::open(&mut self.clients, &mut node.lock(), robot).map_err(|error| error.to_string())
+        self.nav2.open_in_turn(&mut self.clients, node, robot).map_err(|error| error.to_string())
     }
 
     /// Cancels what clients have asked to cancel, and returns their new tasks.

@@ -6,26 +6,60 @@ use super::clients::{Clients, TaskAction};
 use super::messages::{Standing, Trip, time};
 use crate::formats::ros_name;
 use crate::ros::convert::{seconds_since, time_of};
-use crate::ros::{Endpoints, Result, msg};
+use crate::ros::{Endpoints, Node, Result, msg};
 use r2r::aa_sipp_fleet::action::RunTask;
 use r2r::builtin_interfaces::msg::Time;
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav2_msgs::action::{NavigateThroughPoses, NavigateToPose};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, from_value, json};
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
 
 /// The code of Nav2's planner for an error of no other kind.
 const UNKNOWN_ERROR: u16 = 200;
 
-/// Opens the robot's actions, beside Nav2's own and not in their place.
-pub fn open(clients: &mut Clients, endpoints: &mut Endpoints, robot: &str) -> Result<()> {
-    let name = |action| format!("{}/fleet/{action}", ros_name(robot));
-    clients.open::<NavigateToPose::Action>(endpoints, name("navigate_to_pose"), Some(robot))?;
-    clients.open::<NavigateThroughPoses::Action>(
-        endpoints,
-        name("navigate_through_poses"),
-        Some(robot),
-    )
+/// No report is heard while a robot's actions are opened, which takes some 70 ms. Robots that join
+/// together get them this far apart, or a new planner might not hear of all before its first grant.
+const PAUSE: Duration = Duration::from_millis(250);
+
+/// The robots that have actions. They keep them, since r2r cannot close a service.
+pub struct Actions {
+    /// Those beyond the limit are here too.
+    robots: HashSet<String>,
+    limit: usize,
+    opened: Instant,
+}
+
+impl Actions {
+    pub fn new(limit: usize) -> Self {
+        Self { robots: HashSet::new(), limit, opened: Instant::now() }
+    }
+
+    /// Opens the actions of a robot that has joined, unless that must wait for a later call.
+    pub fn open_in_turn(&mut self, clients: &mut Clients, node: &Node, robot: &str) -> Result<()> {
+        let is_due = self.opened.elapsed() >= PAUSE && !self.robots.contains(robot);
+        if is_due { self.open(clients, &mut node.lock(), robot) } else { Ok(()) }
+    }
+
+    /// Opens the robot's actions beside Nav2's own, as far as the limit allows.
+    pub fn open(&mut self, clients: &mut Clients, node: &mut Endpoints, robot: &str) -> Result<()> {
+        self.robots.insert(robot.to_owned());
+        if self.robots.len() > self.limit {
+            if self.limit > 0 && self.robots.len() == self.limit + 1 {
+                tracing::warn!(
+                    "from {robot:?} on, robots get no actions of Nav2: see max_nav2_robots"
+                );
+            }
+            return Ok(());
+        }
+        let name = |action| format!("{}/fleet/{action}", ros_name(robot));
+        let (to_pose, through_poses) = (name("navigate_to_pose"), name("navigate_through_poses"));
+        clients.open::<NavigateToPose::Action>(node, to_pose, Some(robot))?;
+        clients.open::<NavigateThroughPoses::Action>(node, through_poses, Some(robot))?;
+        self.opened = Instant::now();
+        Ok(())
+    }
 }
 
 impl TaskAction for NavigateToPose::Action {
