@@ -29,7 +29,7 @@ pub use simulator::{
 pub use velocity::{Limits, OmniVelocity, Velocity};
 
 #[cfg(feature = "ros")]
-pub(crate) use dispatch::{Assignment, Dispatcher, Doing, Progress, Visit};
+pub(crate) use dispatch::{Assignment, Dispatcher, Doing, Progress, Rest, Visit};
 pub(crate) use dispatch::{FleetTask, Layout, MAX_TASKS, TaskEnd, TaskOutcome, TaskStop};
 pub(crate) use simulator::{Bases, Rehearsal, Shift, rehearse, stalls_between};
 

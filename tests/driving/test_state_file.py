@@ -12,7 +12,7 @@ from task_client import TaskClient, stop
 
 from aa_sipp_fleet.msg import RobotState, TaskState
 
-ROBOTS = {name: ((1, 1 + i, 0), (1, 1 + i)) for i, name in enumerate("abcd")}
+ROBOTS = {name: ((1, 0.9 * i, 0), (1, 0.9 * i)) for i, name in enumerate("abcde", 1)}
 KILLS = 6 * int(os.environ.get("AA_SIPP_SOAK", "1"))
 
 
@@ -44,6 +44,8 @@ def test_goals_commands_and_a_task_under_way_survive(fleet, how):
     call = fleet.tasks.send("t", stop((2, 2), 1), waiting, robot="b")
     fleet.until(lambda: call.is_at(TaskState.NEEDS_CONFIRMATION, 2), "b to be at its second stop")
     first = call.feedback[-1].task.arrived[0]
+    urgent = fleet.tasks.send("urgent", stop((3, 2)), robot="e", priority=1)
+    fleet.until(lambda: urgent.is_at(TaskState.WAITING), "e to queue")
     fleet.send(c=(7, 3))
     for command, robot in [("pause", "c"), ("pin", "c"), ("remove", "d")]:
         assert fleet.client.command(command, robot).success
@@ -66,6 +68,22 @@ def test_goals_commands_and_a_task_under_way_survive(fleet, how):
     assert again.done().arrived[0].sec == first.sec
     assert fleet.client.command("resume", "c").success
     fleet.until_arrived("c")
+    assert fleet.tasks.send("urgent").done().arrived[0].sec >= again.done().left[1].sec
+
+
+def test_a_robot_keeps_the_goal_that_it_has_reached_and_can_be_paused_before_it_reports(fleet):
+    fleet.send(a=(2, 1))
+    fleet.until_arrived("a")
+    fleet.tasks.send("t", stop((2, 1)), robot="b").until_accepted()
+    for name in ("planner", *ROBOTS):
+        fleet.processes[name].kill()
+    fleet.start("planner")
+    fleet.until_logged("planner", "new map")
+    assert fleet.client.command("pause", "c").success
+    fleet.start(*ROBOTS)
+    fleet.until(lambda: fleet.activity("c") == RobotState.PAUSED, "c to report")
+    assert "stays on its stop" in TaskClient(fleet.ros).send("t").aborted(TaskState.FAILED)
+    assert math.dist(fleet.position("a"), (2, 1)) < 0.1
 
 
 def test_kills_at_random_moments_lose_no_task_and_repeat_none(fleet, ros):

@@ -37,7 +37,7 @@ def test_a_bad_task_is_refused_with_its_cause_and_its_id_stays_free(ros, planner
     calls = [tasks.send(f"t{number or ''}", good) for number in range(200)]
     assert "the queue is full" in tasks.send("more", good).aborted(TaskState.REFUSED)
     ros.wait_for(lambda: tasks.queues[-1].count == 200, "the queue")
-    assert "no follower reports" in tasks.queue()["t"].message
+    assert "every robot is lost" in tasks.queue()["t"].message
 
     every_goal = ros.call(CancelGoal, "/run_task/_action/cancel_goal")
     assert len(every_goal.goals_canceling) == 200

@@ -2,6 +2,7 @@
 
 use super::job::{Attempt, Job, Outcome, Purpose, Retimed};
 use super::member::{Ending, Errand, Need};
+use super::outlook::DISPATCHED;
 use super::prepare::MOST_STALE_JOBS;
 use super::state::State;
 use super::{Coordinator, Event};
@@ -116,6 +117,7 @@ impl Coordinator {
         member.state.return_to_service(member.last_seen().is_some());
         member.patience.waiting_since = self.now;
         member.request_id = request_id.to_owned();
+        member.own_requests += u64::from(!request_id.starts_with(DISPATCHED));
         if job.routes[robot].is_standing() {
             member.not_before = self.now + self.settings.start_delay;
         }

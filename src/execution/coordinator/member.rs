@@ -60,7 +60,7 @@ pub(super) struct Member {
     pub ending: Ending,
     /// The request that set that goal.
     pub request_id: String,
-    /// How many requests have named it, but for those of a dispatcher.
+    /// How many goals it has had, but for those of a dispatcher.
     pub own_requests: u64,
     pub need: Need,
     /// No wish or retry is planned before this time.

@@ -87,7 +87,7 @@ impl Coordinator {
             self.mode = Mode::PlanOnly(Vec::new());
             for (robot, member) in self.members.iter_mut().enumerate() {
                 self.routes.edit(robot).cut_at_grant();
-                member.paused = false;
+                member.paused &= self.roster.expects(&member.robot.name);
                 member.must_replan();
             }
         }

@@ -57,6 +57,7 @@ impl Coordinator {
             None if self.members.len() >= MAX_ROBOTS => return,
             None => self.enrol(orders.robot.clone(), State::Unlocated),
         };
+        self.roster.restored.insert(name.clone());
         let member = &mut self.members[robot];
         (member.pinned, member.paused) = (orders.pinned.unwrap_or(member.pinned), orders.is_paused);
         if orders.is_removed {

@@ -45,8 +45,10 @@ pub(in crate::execution) struct Outlook {
     /// The request that gave, or is about to give, its newest goal.
     pub request_id: String,
     pub stage: Stage,
-    /// How many requests have named it, but for those of the dispatcher.
+    /// How many goals it has had, but for those of the dispatcher.
     pub own_requests: u64,
+    /// Another such goal has been asked for, and may yet be refused.
+    pub is_requested: bool,
 }
 
 impl Coordinator {
@@ -76,6 +78,7 @@ impl Coordinator {
                 request_id: member.request_id.clone(),
                 stage,
                 own_requests: member.own_requests,
+                is_requested: false,
             }
         };
         let mut outlooks: Vec<Outlook> = (0..self.members.len()).map(outlook).collect();
@@ -84,6 +87,7 @@ impl Coordinator {
                 if let Some(&robot) = self.indices.get(&goal.robot.name) {
                     let outlook = &mut outlooks[robot];
                     outlook.request_id.clone_from(&request.id);
+                    outlook.is_requested = !request.id.starts_with(DISPATCHED);
                     (outlook.stage, outlook.end) =
                         (Stage::UnderWay(None), Some(goal.goal.position));
                 }

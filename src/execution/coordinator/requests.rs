@@ -1,7 +1,7 @@
 //! Goals and commands from users.
 
-use super::member::Ending;
-use super::outlook::DISPATCHED;
+use super::member::{Ending, Member};
+use super::state::State;
 use super::stop::Stop;
 use super::{Command, CommandError, Coordinator, Event, Goal};
 use crate::execution::PROOF_TIME;
@@ -30,10 +30,7 @@ impl Coordinator {
         if let Some(reason) = self.objection(&goals) {
             return self.events.push(Event::Refused { request_id: id, reason });
         }
-        let names: HashSet<&str> = goals.iter().map(|goal| goal.robot.name.as_str()).collect();
-        for &robot in names.iter().filter_map(|&name| self.indices.get(name)) {
-            self.members[robot].own_requests += u64::from(!id.starts_with(DISPATCHED));
-        }
+        let names = goals.iter().map(|goal| goal.robot.name.as_str()).collect();
         for request_id in self.withdraw_goals(&names, &format!("superseded by request {id:?}")) {
             self.events.push(Event::Superseded { request_id, by: id.clone() });
         }
@@ -56,7 +53,10 @@ impl Coordinator {
         now: f64,
     ) -> Result<(), CommandError> {
         self.tick(now);
-        if command == Command::Pause && !self.is_driving() {
+        // Robots whose followers are awaited can be paused before they come.
+        let is_awaited = |it: &Member| matches!(it.state, State::Unlocated);
+        let are_all_awaited = !self.members.is_empty() && self.members.iter().all(is_awaited);
+        if command == Command::Pause && !self.is_driving() && !are_all_awaited {
             return Err(CommandError::NoFollowers);
         }
         let ends_goal = matches!(command, Command::Cancel | Command::Remove);

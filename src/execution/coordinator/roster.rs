@@ -15,13 +15,15 @@ pub(super) struct Roster {
     expected: HashMap<String, (Robot, bool)>,
     /// Robots that were removed and fell silent. They return as out of service.
     pub removed: HashSet<String>,
+    /// The robots that an earlier planner knew. They are expected too.
+    pub restored: HashSet<String>,
     /// The goals of an earlier planner, with their limits, until their robots are located.
     pub resumed: HashMap<String, (Robot, Place)>,
 }
 
 impl Roster {
     pub fn expects(&self, name: &str) -> bool {
-        self.expected.contains_key(name)
+        self.expected.contains_key(name) || self.restored.contains(name)
     }
 
     pub fn pins(&self, name: &str) -> bool {

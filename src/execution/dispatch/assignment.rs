@@ -120,7 +120,14 @@ impl Dispatcher {
         let allowed: Vec<bool> = self.hands.iter().map(may_take).collect();
         let mut time = |robot: usize| allowed[robot].then(|| self.time_to_begin(robot, ticket))?;
         let times: Vec<Option<f64>> = robots.iter().map(|&robot| time(robot)).collect();
-        if times.iter().any(Option::is_some) || (0..allowed.len()).any(|it| time(it).is_some()) {
+        let could_do = |robot: usize| {
+            let hand = &self.hands[robot];
+            let is_unlocated = hand.outlook.end.is_none();
+            allowed[robot]
+                && self.is_able(hand)
+                && (is_unlocated || hand.is_stuck || self.time_to_begin(robot, ticket).is_some())
+        };
+        if times.iter().any(Option::is_some) || (0..allowed.len()).any(could_do) {
             return times;
         }
         let straight = |&robot: &usize| {
@@ -130,13 +137,9 @@ impl Dispatcher {
         robots.iter().map(straight).collect()
     }
 
-    /// The seconds to the first stop, if the robot is in service and has a route to every stop.
+    /// The seconds to the first stop, if the robot has a route to every stop.
     fn time_to_begin(&mut self, robot: usize, ticket: &Ticket) -> Option<f64> {
-        let hand = &self.hands[robot];
-        let place = hand.outlook.place;
-        if hand.last_present < self.now {
-            return None;
-        }
+        let place = self.hands[robot].outlook.place;
         let mut stops = ticket.task.stops.iter().map(|stop| stop.place.position);
         let time = self.travel_time(robot, place, stops.next()?)?;
         stops.all(|stop| self.travel_time(robot, place, stop).is_some()).then_some(time)

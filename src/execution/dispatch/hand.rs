@@ -2,7 +2,7 @@
 
 use super::backlog::Ticket;
 use super::{TaskStop, Visit};
-use crate::execution::coordinator::{DISPATCHED, Outlook, Presence, Stage};
+use crate::execution::coordinator::{Outlook, Presence, Stage};
 use crate::geometry::Point;
 use crate::model::Place;
 
@@ -94,6 +94,8 @@ pub struct Hand {
     pub must_halt: bool,
     /// It has had a task since it last parked, so it parks even if it is pinned.
     pub has_worked: bool,
+    /// No route can begin where it stands, until it or the map changes.
+    pub is_stuck: bool,
     pub was_ever_present: bool,
     pub last_present: f64,
     /// When it was last present, and not stuck on the way to a goal of its own.
@@ -107,14 +109,14 @@ pub struct Hand {
 impl Hand {
     pub fn new(outlook: Outlook, now: f64) -> Self {
         Self {
-            has_own_goal: outlook.stage != Stage::None
-                && !outlook.request_id.starts_with(DISPATCHED),
+            has_own_goal: false,
             outlook,
             duty: None,
             posting: None,
             known_requests: 0,
             must_halt: false,
             has_worked: false,
+            is_stuck: false,
             was_ever_present: false,
             last_present: now,
             last_able: now,
@@ -131,10 +133,16 @@ impl Hand {
         self.duty.as_ref().is_some_and(|duty| duty.arrived.is_some())
     }
 
+    /// Whether it may drive, and nobody else is about to give it a goal.
+    fn is_ready(&self) -> bool {
+        self.outlook.presence == Presence::Present && !self.outlook.is_requested
+    }
+
     /// Whether it could set out for a new task.
     pub fn is_available(&self) -> bool {
         let is_on_own_way = self.has_own_goal && matches!(self.outlook.stage, Stage::UnderWay(_));
-        self.outlook.presence == Presence::Present
+        self.is_ready()
+            && !self.is_stuck
             && !is_on_own_way
             && !self.duty.as_ref().is_some_and(Duty::has_started)
     }
@@ -142,11 +150,8 @@ impl Hand {
     /// Whether the dispatcher may send it somewhere now.
     pub fn may_be_sent(&self, now: f64) -> bool {
         let stays = self.duty.is_none()
-            && (self.has_own_goal || self.outlook.is_pinned && !self.has_worked);
-        self.outlook.presence == Presence::Present
-            && !stays
-            && !self.is_dwelling()
-            && now >= self.retry_at
+            && (self.has_own_goal || self.is_stuck || self.outlook.is_pinned && !self.has_worked);
+        self.is_ready() && !stays && !self.is_dwelling() && now >= self.retry_at
     }
 
     pub fn aim(&self) -> Option<Aim> {

@@ -17,10 +17,11 @@ mod task;
 mod tests;
 
 #[cfg(feature = "ros")]
-pub use service::{Assignment, Doing, Progress};
+pub use service::{Assignment, Doing, Progress, Rest};
 pub use task::{FleetTask, MAX_TASKS, TaskEnd, TaskOutcome, TaskStop, Visit};
 
 use super::Coordinator;
+use super::coordinator::Presence;
 use crate::fleet::TravelDistances;
 use crate::geometry::Point;
 use crate::model::{InvalidInput, Place};
@@ -132,6 +133,7 @@ impl Dispatcher {
         let Some(planner) = coordinator.planner() else { return };
         if self.travel.as_ref().is_none_or(|travel| !Arc::ptr_eq(travel.planner(), planner)) {
             self.travel = Some(TravelDistances::new(planner.clone()));
+            self.hands.iter_mut().for_each(|hand| hand.is_stuck = false);
         }
         (self.margin, self.now) = (coordinator.safety_margin(), now);
         self.take_in(coordinator);
@@ -168,6 +170,7 @@ impl Dispatcher {
                 duty.trouble.take_if(|_| serves);
                 self.last_progress = self.now;
             }
+            hand.is_stuck &= outlook.place == hand.outlook.place;
             hand.outlook = outlook;
         }
     }
@@ -189,7 +192,7 @@ impl Dispatcher {
         let duty = hand.duty.take()?;
         hand.posting = None;
         hand.has_own_goal |= duty.is_direct;
-        hand.must_halt |= duty.is_direct;
+        hand.must_halt |= duty.is_direct || hand.outlook.presence != Presence::Present;
         self.match_at = self.now;
         Some(duty)
     }

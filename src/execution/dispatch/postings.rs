@@ -2,7 +2,7 @@
 
 use super::Dispatcher;
 use super::hand::{Aim, Posting};
-use crate::execution::coordinator::DISPATCHED;
+use crate::execution::coordinator::{DISPATCHED, Presence};
 use crate::execution::{Coordinator, Goal};
 use crate::geometry::Point;
 use crate::model::Place;
@@ -18,6 +18,7 @@ impl Dispatcher {
         self.serial += 1;
         let request_id = format!("{DISPATCHED}{}", self.serial);
         let mut sent = self.admit_to_stops(&request_id);
+        self.halt_robots(coordinator);
         for index in 0..self.hands.len() {
             if self.hands[index].posting.is_none() && self.hands[index].may_be_sent(self.now) {
                 sent.extend(self.send_aside(index, &request_id).then_some(index));
@@ -63,6 +64,15 @@ impl Dispatcher {
         self.hands[index].may_be_sent(self.now) && self.hands[index].aim() != Some(Aim::Serve)
     }
 
+    /// The same for one that holds a `stop` of the robot `index`. A paused robot gives up a place
+    /// that it has not come near.
+    fn yields_stop(&self, holder: usize, index: usize, stop: Point) -> bool {
+        let hand = &self.hands[holder];
+        let is_far = (hand.outlook.place - stop).norm() >= self.reach(index) + self.reach(holder);
+        let is_paused = hand.outlook.presence == Presence::Paused && !hand.is_dwelling();
+        self.gives_way(holder) || is_paused && is_far && hand.posting.is_some()
+    }
+
     /// Gives each free stop to the robot that can be there first. Returns those robots.
     fn admit_to_stops(&mut self, request_id: &str) -> Vec<usize> {
         let mut queue = Vec::new();
@@ -72,7 +82,9 @@ impl Dispatcher {
             let (from, stop) = (hand.outlook.place, duty.stop().place);
             let head_start = WEIGHT_OF_WAITING * (self.now - duty.bound_since)
                 + WEIGHT_OF_PRIORITY * f64::from(duty.ticket.task.priority);
-            let holder = self.holders(index, stop.position).find(|&it| !self.gives_way(it));
+            let holder = self
+                .holders(index, stop.position)
+                .find(|&it| !self.yields_stop(it, index, stop.position));
             let time = match holder {
                 Some(holder) if !self.wait_for(index, holder) => continue,
                 Some(_) => {
@@ -92,10 +104,14 @@ impl Dispatcher {
                 other != place.position
                     && (other - place.position).norm() < reach + its_reach - 1e-7
             };
-            if !holders.iter().all(|&it| self.gives_way(it)) {
+            if !holders.iter().all(|&it| self.yields_stop(it, index, place.position)) {
                 passed_over.push((place.position, reach));
             } else if !passed_over.iter().any(is_promised) {
-                holders.into_iter().for_each(|holder| self.hands[holder].posting = None);
+                for holder in holders {
+                    let hand = &mut self.hands[holder];
+                    hand.posting = None;
+                    hand.must_halt |= hand.outlook.presence == Presence::Paused;
+                }
                 let request_id = Some(request_id.to_owned());
                 self.hands[index].posting = Some(Posting { place, aim: Aim::Serve, request_id });
                 admitted.push(index);
@@ -130,6 +146,7 @@ impl Dispatcher {
         let (aim, request_id) =
             (stop.map_or(Aim::Park, |_| Aim::Wait), moves.then(|| request_id.to_owned()));
         self.hands[index].posting = Some(Posting { place, aim, request_id });
+        self.hands[index].has_worked &= moves || aim != Aim::Park;
         moves
     }
 }

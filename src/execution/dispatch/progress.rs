@@ -1,6 +1,6 @@
 //! Following each robot through its task, and ending the tasks that cannot go on.
 
-use super::hand::{Aim, Hand, Posting};
+use super::hand::{Aim, Duty, Hand, Posting};
 use super::{Dispatcher, TaskEnd, Visit};
 use crate::execution::coordinator::{DISPATCHED, Presence, Stage};
 use crate::execution::{Command, Coordinator};
@@ -21,20 +21,29 @@ impl Dispatcher {
     pub(super) fn follow(&mut self, index: usize, coordinator: &mut Coordinator) {
         self.notice_other_requests(index);
         match self.hands[index].outlook.presence {
-            Presence::Removed => self.relieve(index, "was removed"),
+            Presence::Removed => {
+                self.relieve(index, "was removed");
+                (self.hands[index].posting, self.hands[index].has_worked) = (None, false);
+            }
             Presence::Lost if self.is_open_ended && !self.hands[index].was_ever_present => {
-                self.hands[index].last_able = self.now;
+                let hand = &mut self.hands[index];
+                hand.last_able = self.now;
+                hand.duty.iter_mut().for_each(|it| it.arrived = it.arrived.and(Some(self.now)));
             }
             Presence::Lost => self.follow_lost(index),
             presence => {
                 let hand = &mut self.hands[index];
                 (hand.was_ever_present, hand.last_present) = (true, self.now);
-                if !(hand.has_own_goal && matches!(hand.outlook.stage, Stage::UnderWay(Some(_)))) {
+                let is_blocked = matches!(hand.outlook.stage, Stage::UnderWay(Some(_)));
+                if !(hand.is_stuck || hand.has_own_goal && is_blocked) {
                     hand.last_able = self.now;
                 }
-                self.follow_goal(index);
-                self.follow_dwell(index);
-                self.follow_rest(index);
+                if !hand.outlook.is_requested {
+                    self.follow_goal(index);
+                    self.follow_rest(index);
+                    self.follow_dwell(index);
+                    self.follow_orders(index);
+                }
                 let hand = &self.hands[index];
                 if hand.is_dwelling() || presence == Presence::Paused && hand.duty.is_some() {
                     self.last_progress = self.now;
@@ -60,14 +69,29 @@ impl Dispatcher {
         let Some(duty) = &hand.duty else { return };
         let patience = if duty.has_started() { LOST_PATIENCE.1 } else { LOST_PATIENCE.0 };
         if self.now - hand.last_present > patience {
-            self.hands[index].must_halt = true;
             self.relieve(index, "was lost");
+        }
+    }
+
+    /// A task that any robot may do, and that has not started, is taken from a robot that an
+    /// operator has pinned. One that is paused gives it up if another robot is free.
+    fn follow_orders(&mut self, index: usize) {
+        let hand = &self.hands[index];
+        let is_loose = |duty: &Duty| !duty.has_started() && duty.ticket.task.robot.is_none();
+        let is_free = |it: &Hand| it.is_available() && it.duty.is_none() && !it.outlook.is_pinned;
+        let (is_pinned, is_paused) =
+            (hand.outlook.is_pinned, hand.outlook.presence == Presence::Paused);
+        if hand.duty.as_ref().is_some_and(is_loose)
+            && (is_pinned || is_paused && self.hands.iter().any(is_free))
+        {
+            self.relieve(index, "was held back");
+            (self.hands[index].must_halt, self.hands[index].has_worked) = (true, !is_pinned);
         }
     }
 
     /// Takes their goals from the robots that have lost their tasks and are not sent on.
     pub(super) fn halt_robots(&mut self, coordinator: &mut Coordinator) {
-        for hand in &mut self.hands {
+        for hand in self.hands.iter_mut().filter(|hand| !hand.outlook.is_requested) {
             if std::mem::take(&mut hand.must_halt)
                 && hand.outlook.request_id.starts_with(DISPATCHED)
                 && matches!(hand.outlook.stage, Stage::UnderWay(_))
@@ -81,11 +105,18 @@ impl Dispatcher {
 
     /// Keeps track of a robot that was left where it stood, and may since have been moved.
     fn follow_rest(&mut self, index: usize) {
-        let hand = &mut self.hands[index];
+        let (reach, hand) = (self.reach(index), &mut self.hands[index]);
         let Some(position) = hand.outlook.end else { return };
         let is_unused = hand.duty.is_none() && !hand.has_worked && !hand.has_own_goal;
         match &mut hand.posting {
-            Some(Posting { place, request_id: None, .. }) => place.position = position,
+            Some(Posting { place, request_id: None, aim }) => {
+                if *aim != Aim::Serve {
+                    place.position = position;
+                } else if (place.position - position).norm() > reach {
+                    hand.duty.iter_mut().for_each(|duty| duty.arrived = None);
+                    hand.posting = None;
+                }
+            }
             None if is_unused && self.is_open_ended => {
                 let place = Place { position, yaw: None };
                 hand.posting = Some(Posting { place, aim: Aim::Park, request_id: None });
@@ -105,6 +136,13 @@ impl Dispatcher {
         } else {
             Stage::Failed(None, "its goal was refused".into())
         };
+        hand.is_stuck = matches!(
+            stage,
+            Stage::Failed(Some(Status::StartOccupied | Status::StartOutsideMap), _)
+        );
+        if hand.is_stuck && hand.duty.as_ref().is_some_and(|duty| !duty.has_started()) {
+            return self.relieve(index, "is stuck");
+        }
         let duty = hand.duty.as_mut().filter(|_| aim == Aim::Serve);
         match (stage, duty) {
             (Stage::Arrived, Some(duty)) => {
@@ -116,7 +154,9 @@ impl Dispatcher {
             (Stage::UnderWay(Some(why)), Some(duty)) => duty.note_trouble(why, now),
             (Stage::Arrived, None) => hand.has_worked &= aim != Aim::Park,
             (Stage::UnderWay(_), None) => {}
-            (Stage::Failed(Some(status), why), Some(_)) if is_final(status) => {
+            (Stage::Failed(Some(status), why), Some(duty))
+                if is_final(status) || hand.is_stuck && duty.is_direct =>
+            {
                 self.end_duty(index, TaskEnd::Failed(why));
             }
             (Stage::Failed(_, why), duty) => {
@@ -154,12 +194,18 @@ impl Dispatcher {
     /// Fails the tasks that have been held up for too long, and those whose robots are gone.
     pub(super) fn give_up_on_hopeless_tasks(&mut self) {
         let (now, (patience, longest)) = (self.now, TROUBLE_PATIENCE);
+        let is_unlocated =
+            |it: &Hand| it.outlook.presence == Presence::Lost && it.outlook.end.is_none();
+        let is_fleet_held = self.is_open_ended && self.hands.iter().any(is_unlocated);
         for index in 0..self.hands.len() {
-            let trouble = self.hands[index].duty.as_ref().and_then(|duty| duty.trouble.as_ref());
-            if let Some((why, since)) = trouble
-                && (now - since.max(self.last_progress) > patience || now - since > longest)
-            {
-                self.end_duty(index, TaskEnd::Failed(why.clone()));
+            let hand = &mut self.hands[index];
+            let Some(Duty { trouble, .. }) = &mut hand.duty else { continue };
+            trouble.take_if(|_| is_fleet_held || hand.outlook.presence == Presence::Paused);
+            let is_hopeless = |(_, since): &mut (String, f64)| {
+                now - since.max(self.last_progress) > patience || now - *since > longest
+            };
+            if let Some((why, _)) = trouble.take_if(is_hopeless) {
+                self.end_duty(index, TaskEnd::Failed(why));
             }
         }
         for owner in Vec::from_iter(self.backlog.owners().cloned()) {
@@ -170,9 +216,15 @@ impl Dispatcher {
         }
     }
 
+    /// Whether the robot can work, or has been lost or stuck so briefly that it is waited for.
+    pub(super) fn is_able(&self, hand: &Hand) -> bool {
+        hand.outlook.presence != Presence::Removed
+            && self.now - hand.last_able <= TROUBLE_PATIENCE.0
+    }
+
     /// Why the tasks that name `robot`, or that name none, will never be done.
     fn why_nobody_can(&self, robot: Option<&str>) -> Option<String> {
-        let is_able = |hand: &Hand| self.now - hand.last_able <= TROUBLE_PATIENCE.0;
+        let is_able = |hand| self.is_able(hand);
         let Some(name) = robot else {
             let is_anyone = self.hands.iter().any(|hand| is_able(hand) && !hand.outlook.is_pinned);
             return (!is_anyone && !self.is_open_ended)
@@ -188,8 +240,7 @@ impl Dispatcher {
     }
 }
 
-/// Whether a goal that was refused with `status` would be so again, whatever the others do.
+/// Whether a goal that was refused with `status` would be so again, wherever the robots stand.
 fn is_final(status: Status) -> bool {
-    use Status::{Blocked, GoalConflict, StartConflict, TimedOut};
-    !matches!(status, Blocked | GoalConflict | StartConflict | TimedOut)
+    matches!(status, Status::GoalOutsideMap | Status::GoalOccupied | Status::NoRoute)
 }

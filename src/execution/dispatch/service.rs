@@ -2,22 +2,34 @@
 //! and says how far they are.
 
 use super::backlog::Ticket;
-use super::hand::{Aim, Duty, Hand};
+use super::hand::{Aim, Duty, Hand, Posting};
 use super::{Dispatcher, FleetTask, Layout, TaskEnd, Visit};
 use crate::execution::coordinator::{Presence, Stage};
-use crate::execution::{Coordinator, Pose};
+use crate::execution::{Command, Coordinator, Pose};
 use crate::model::InvalidInput;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 /// What has been done of a task that only one robot can finish.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Progress {
     pub robot: String,
     pub visits: Vec<Visit>,
-    /// Whether the next stop has been confirmed.
+    /// Whether the robot is at the next stop, and whether that has been confirmed.
+    pub is_at_stop: bool,
     pub is_confirmed: bool,
     /// The task stands for a plain goal: it displaces other work, and the robot stays where it ends.
     pub is_direct: bool,
+}
+
+/// What a robot does when it has no task.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Rest {
+    /// It stands where it is, until another robot needs that place.
+    #[default]
+    GivesWay,
+    Parks,
+    /// It keeps the place of its own goal.
+    Stays,
 }
 
 /// What the robot of a task is doing.
@@ -66,12 +78,12 @@ impl Dispatcher {
         &mut self,
         task: FleetTask,
         progress: Progress,
-        coordinator: &Coordinator,
+        coordinator: &mut Coordinator,
     ) -> Result<(), InvalidInput> {
         let now = self.now;
         let ticket = self.issue_ticket(task)?;
         self.take_in(coordinator);
-        let Progress { robot, visits, is_confirmed, is_direct } = progress;
+        let Progress { robot, visits, is_at_stop, is_confirmed, is_direct } = progress;
         let Some(index) = self.hands.iter().position(|hand| hand.name() == robot) else {
             let end = TaskEnd::Failed(format!("robot {robot:?} has left the fleet"));
             self.end(ticket, end, Some((robot, now)), visits);
@@ -79,10 +91,19 @@ impl Dispatcher {
         };
         self.notice_other_requests(index);
         self.relieve(index, &format!("was sent elsewhere by {:?}", ticket.task.id));
-        let duty =
-            Duty { visits, is_confirmed, is_direct, is_bound: true, ..Duty::new(ticket, now) };
+        let (arrived, fresh) = (is_at_stop.then_some(now), Duty::new(ticket, now));
+        let duty = Duty { visits, arrived, is_confirmed, is_direct, is_bound: true, ..fresh };
         let hand = &mut self.hands[index];
-        (hand.duty, hand.posting, hand.must_halt) = (Some(duty), None, false);
+        if hand.has_own_goal
+            || hand.outlook.is_requested
+            || hand.outlook.presence != Presence::Present
+        {
+            // The dispatcher may not send it on at once, and its last goal must not outlive this.
+            coordinator.command(Command::Cancel, &[robot], coordinator.last_time()).ok();
+        }
+        let at_stop = Posting { place: duty.stop().place, aim: Aim::Serve, request_id: None };
+        hand.posting = is_at_stop.then_some(at_stop);
+        (hand.duty, hand.must_halt) = (Some(duty), false);
         (hand.has_own_goal, hand.has_worked, self.last_progress) = (false, !is_direct, now);
         Ok(())
     }
@@ -153,9 +174,10 @@ impl Dispatcher {
         let onward: f64 = legs.sum();
         let (robot, visits) = (hand.name().to_owned(), duty.visits.clone());
         let Duty { is_confirmed, is_direct, .. } = *duty;
+        let is_at_stop = duty.arrived.is_some();
         Assignment {
             task: &duty.ticket.task,
-            progress: Progress { robot, visits, is_confirmed, is_direct },
+            progress: Progress { robot, visits, is_at_stop, is_confirmed, is_direct },
             has_started: duty.has_started(),
             doing: doing(hand, duty),
             arrival: duty.arrived.unwrap_or(self.now + seconds),
@@ -167,24 +189,32 @@ impl Dispatcher {
     /// At most `most` of the tasks that no robot has, the most urgent first, and why each waits.
     pub fn queued(&self, most: usize) -> Vec<(&FleetTask, &'static str)> {
         let present = || self.hands.iter().filter(|it| it.outlook.presence != Presence::Lost);
-        let is_anyone = present().any(|hand| !hand.outlook.is_pinned);
+        let is_anyone = present().any(|hand| !hand.outlook.is_pinned && !hand.is_stuck);
         let why = |task: &FleetTask| match &task.robot {
             _ if task.release > self.now => "it is not released yet",
-            None if !is_anyone => "no follower reports for a robot that is not pinned",
+            None if !is_anyone => "every robot is lost, stuck or pinned",
             _ => "",
         };
         self.backlog.first(most).into_iter().map(|it| (&it.task, why(&it.task))).collect()
     }
 
-    /// The robots that have had a task since they last parked.
-    pub fn unparked(&self) -> HashSet<&str> {
-        self.hands.iter().filter(|it| it.has_worked && !it.has_own_goal).map(Hand::name).collect()
+    /// What each robot does when it has no task.
+    pub fn rests(&self) -> HashMap<&str, Rest> {
+        let rest = |hand: &Hand| match (hand.has_own_goal, hand.has_worked) {
+            (true, _) => Rest::Stays,
+            (_, true) => Rest::Parks,
+            _ => Rest::GivesWay,
+        };
+        self.hands.iter().map(|hand| (hand.name(), rest(hand))).collect()
     }
 
-    /// Has these robots park when they are idle.
-    pub fn send_to_parking(&mut self, robots: &HashSet<String>, fleet: &Coordinator) {
+    /// Takes over the [`rests`](Self::rests) of an earlier dispatcher.
+    pub fn set_rests(&mut self, rests: &HashMap<String, Rest>, fleet: &Coordinator) {
         self.take_in(fleet);
-        self.hands.iter_mut().for_each(|hand| hand.has_worked |= robots.contains(hand.name()));
+        for hand in &mut self.hands {
+            let rest = rests.get(hand.name()).copied().unwrap_or_default();
+            (hand.has_own_goal, hand.has_worked) = (rest == Rest::Stays, rest == Rest::Parks);
+        }
     }
 }
 

@@ -290,3 +290,104 @@ fn in_an_open_ended_fleet_tasks_outlast_the_loss_of_every_robot() {
     shift.simulation.robots[0].is_connected = true;
     assert_eq!(done_by(&shift.finish()["t"]), "r0");
 }
+
+#[test]
+fn tasks_wait_for_the_only_robot_that_can_reach_them_while_it_is_briefly_lost() {
+    let mut shift = shift(&[(1.0, 1.0), (11.0, 1.0)], None);
+    let is_wall = |x: usize, _| x == 60;
+    let split = OccupancyMap::from_fn(120, 80, 0.1, Frame::default(), is_wall).unwrap();
+    shift.coordinator().set_site(&Site::new(split.into()), 0.0);
+    shift.give((0..3).map(|index| task(&format!("t{index}"), &[(10.0, 1.0, 8.0)])));
+    shift.run_to(4.0);
+    shift.simulation.robots[1].is_connected = false;
+    shift.run_to(9.0);
+    shift.simulation.robots[1].is_connected = true;
+    assert!(shift.finish().values().all(|outcome| done_by(outcome) == "r1"));
+}
+
+#[test]
+fn a_robot_that_cannot_start_leaves_the_tasks_to_the_others() {
+    let mut shift = shift(&[(1.0, 1.0), (5.0, 5.0)], None);
+    let is_wall = |x: usize, y: usize| x == 60 && y < 60 || x < 9 && y < 20;
+    let closer = OccupancyMap::from_fn(120, 80, 0.1, Frame::default(), is_wall).unwrap();
+    shift.coordinator().set_site(&Site::new(closer.into()), 0.0);
+    shift.give((0..3).map(|index| task(&format!("t{index}"), &[(2.0, 1.0, 1.0)])));
+    shift.give([FleetTask { robot: Some("r0".into()), ..task("own", &[(3.0, 1.0, 0.0)]) }]);
+    let mut outcomes = shift.finish();
+    assert!(failure(&outcomes.remove("own").unwrap()).contains("stuck"));
+    assert!(outcomes.values().all(|outcome| done_by(outcome) == "r1"));
+}
+
+#[test]
+fn a_robot_that_is_pinned_or_paused_stops_and_leaves_its_task_to_another() {
+    for command in [Command::Pin, Command::Pause] {
+        let mut shift = shift(&[(1.0, 1.0), (11.0, 1.0)], None);
+        shift.give([task("t", &[(5.0, 5.0, 0.0)])]);
+        shift.run_to(2.5);
+        shift.command(command, "r0");
+        shift.run_to(6.0);
+        let stopped = shift.position(0);
+        assert_eq!(done_by(&shift.finish()["t"]), "r1");
+        assert!((shift.position(0) - stopped).norm() < 0.01);
+    }
+}
+
+#[test]
+fn a_pinned_robot_whose_task_ended_on_its_parking_place_stays_there() {
+    let mut shift = shift(&[(1.0, 1.0), (4.0, 1.0)], None);
+    shift.give([task("own", &[(1.0, 1.0, 1.0)])]);
+    assert_eq!(done_by(&shift.finish()["own"]), "r0");
+    shift.command(Command::Pin, "r0");
+    shift.give([task("t", &[(1.0, 1.0, 0.0)])]);
+    assert!(failure(&shift.finish()["t"]).contains("stays on its stop"));
+}
+
+#[test]
+fn a_refused_request_leaves_the_task_alone() {
+    let mut shift = shift(&[(1.0, 1.0)], None);
+    shift.give([task("t", &[(1.0, 1.0, 0.0), (10.0, 1.0, 0.0)])]);
+    shift.run_to(5.0);
+    let goals = [0, 7].map(|it| Goal { robot: robot(it), start: None, goal: Place::new(2.0, 2.0) });
+    shift.coordinator().request("misspelt".into(), goals.into(), 5.0);
+    assert_eq!(done_by(&shift.finish()["t"]), "r0");
+}
+
+#[test]
+fn a_paused_robot_gives_up_a_station_that_it_is_far_from_and_goes_there_later() {
+    let mut shift = shift(&[(1.0, 1.0), (1.0, 7.0)], None);
+    let at_station =
+        |name: &str| FleetTask { robot: Some(name.into()), ..task(name, &[(5.0, 5.0, 1.0)]) };
+    shift.give([at_station("r0")]);
+    shift.run_to(2.0);
+    shift.command(Command::Pause, "r0");
+    shift.give([at_station("r1")]);
+    shift.run_to(2000.0);
+    shift.command(Command::Resume, "r0");
+    let outcomes = shift.finish();
+    assert!(outcomes["r1"].ended < 30.0 && outcomes.values().all(|it| it.end == TaskEnd::Done));
+}
+
+#[test]
+fn a_direct_task_replaces_the_goal_of_a_paused_robot_even_if_it_is_cancelled() {
+    let mut shift = shift(&[(1.0, 1.0)], None);
+    let goal = Goal { robot: robot(0), start: None, goal: Place::new(10.0, 1.0) };
+    shift.coordinator().request("mine".into(), vec![goal], 0.0);
+    shift.run_to(2.0);
+    shift.command(Command::Pause, "r0");
+    let (robot, visits) = ("r0".into(), Vec::new());
+    let direct = service::Progress {
+        robot,
+        visits,
+        is_at_stop: false,
+        is_confirmed: false,
+        is_direct: true,
+    };
+    let coordinator = shift.simulation.coordinator.as_mut().unwrap();
+    shift.dispatcher.hand_over(task("t", &[(1.0, 5.0, 0.0)]), direct, coordinator).unwrap();
+    shift.run_to(6.0);
+    shift.dispatcher.cancel(&["t".into()].into(), "");
+    let stopped = shift.position(0);
+    shift.command(Command::Resume, "r0");
+    shift.run_to(20.0);
+    assert!((shift.position(0) - stopped).norm() < 0.01);
+}

@@ -29,8 +29,9 @@ use tokio::time::{MissedTickBehavior, interval, sleep};
 
 /// How often the node looks at the clock while no message comes.
 const HEARTBEAT: Duration = Duration::from_millis(25);
-/// DDS drops what it has not delivered when a publisher closes.
-const FAREWELL: Duration = Duration::from_millis(200);
+/// DDS drops what it has not delivered when a publisher closes, so the node stays for this many
+/// heartbeats.
+const FAREWELL: usize = 8;
 
 /// Plans and coordinates a fleet until the process is asked to end.
 pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
@@ -67,7 +68,10 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
         server.take(input);
     }
     server.close();
-    sleep(FAREWELL).await;
+    for _ in 0..FAREWELL {
+        sleep(HEARTBEAT).await;
+        server.linger();
+    }
     Ok(())
 }
 

@@ -57,7 +57,7 @@ impl Server<'_> {
                     self.turn_down(errand, &cause);
                 }
                 (Ok(()), Errand::Task(application)) => {
-                    self.desk.admit(application, &self.coordinator);
+                    self.desk.admit(application, &mut self.coordinator);
                 }
                 (Ok(()), Errand::Goals(request)) => {
                     if let Err(cause) = self.request(&request, now) {

@@ -148,6 +148,13 @@ impl<'a> Server<'a> {
         }
     }
 
+    /// After [`close`](Self::close), hands out the results that clients still ask for.
+    pub fn linger(&mut self) {
+        for application in self.desk.listen(&Default::default()) {
+            self.desk.refuse(&application, SHUTTING_DOWN);
+        }
+    }
+
     /// The ROS time. Every time that the coordinator is given is read here.
     fn now(&mut self) -> Option<Duration> {
         let (before, now, after) = (Instant::now(), self.node.now()?, Instant::now());

@@ -7,16 +7,18 @@ mod tests;
 
 pub use records::{OutcomeRecord, Verdict};
 
-use crate::execution::{FleetTask, MAX_TASKS, Orders, Progress};
+use crate::execution::{FleetTask, MAX_TASKS, Orders, Progress, Rest};
 use crate::formats::FormatError;
 use records::{ProgressRecord, RobotRecord, TaskRecord};
 use serde::Serialize;
 use serde_json::from_str;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 use store::Store;
 
 const TASK: &str = "task";
+/// Only while it is to come, since a simulated clock begins anew after a restart.
+const RELEASE: &str = "release";
 const PROGRESS: &str = "progress";
 const OUTCOME: &str = "outcome";
 const ROBOT: &str = "robot";
@@ -26,9 +28,9 @@ const ROBOT: &str = "robot";
 pub struct Legacy {
     /// In the order in which they were accepted.
     pub tasks: Vec<FleetTask>,
+    releases: HashMap<String, f64>,
     progress: HashMap<String, ProgressRecord>,
-    /// Each with whether it has had a task since it last parked.
-    pub robots: Vec<(Orders, bool)>,
+    pub robots: Vec<(Orders, Rest)>,
 }
 
 impl Legacy {
@@ -46,9 +48,10 @@ impl Legacy {
         match kind {
             TASK => {
                 let task = from_str::<TaskRecord>(text)?.read(name);
-                task.validate_at(task.release)?;
+                task.validate()?;
                 self.tasks.push(task);
             }
+            RELEASE => self.releases.extend([(name.to_owned(), from_str(text)?)]),
             PROGRESS => drop(self.progress.insert(name.to_owned(), from_str(text)?)),
             OUTCOME => drop(from_str::<OutcomeRecord>(text)?),
             ROBOT => {
@@ -68,9 +71,11 @@ impl Legacy {
 pub struct Ledger {
     store: Store,
     has_file: bool,
+    /// The milliseconds and the task of each release that is to come.
+    releases: BTreeSet<(u64, String)>,
     /// As they were last noted.
     progress: HashMap<String, Progress>,
-    robots: HashMap<String, (Orders, bool)>,
+    robots: HashMap<String, (Orders, Rest)>,
     /// How many outcomes have been noted since old ones were last dropped from memory.
     outcomes: usize,
 }
@@ -91,8 +96,12 @@ impl Ledger {
             return Err(FormatError::new(path, problem));
         }
         let robots = legacy.robots.iter().map(|it| (it.0.robot.name.clone(), it.clone())).collect();
+        for task in &mut legacy.tasks {
+            task.release = legacy.releases.get(&task.id).copied().unwrap_or(0.0);
+        }
+        let releases = legacy.releases.drain().map(|(id, time)| (milliseconds(time), id)).collect();
         let (has_file, progress) = (path.is_some(), HashMap::new());
-        Ok((Self { store, has_file, progress, robots, outcomes: 0 }, legacy))
+        Ok((Self { store, has_file, releases, progress, robots, outcomes: 0 }, legacy))
     }
 
     pub fn has_file(&self) -> bool {
@@ -106,7 +115,18 @@ impl Ledger {
     /// `release` is a ROS time, if it is still to come.
     pub fn note_task(&mut self, task: &FleetTask, release: Option<f64>) {
         if self.has_file {
-            self.store.put(TASK, &task.id, json(&TaskRecord::new(task, release)));
+            self.store.put(TASK, &task.id, json(&TaskRecord::new(task)));
+            if let Some(release) = release {
+                self.store.put(RELEASE, &task.id, json(&release));
+                self.releases.insert((milliseconds(release), task.id.clone()));
+            }
+        }
+    }
+
+    /// Notes that the releases up to the ROS time `now` have come.
+    pub fn note_time(&mut self, now: f64) {
+        while self.releases.first().is_some_and(|(time, _)| *time < milliseconds(now)) {
+            self.releases.pop_first().iter().for_each(|(_, id)| self.store.put(RELEASE, id, None));
         }
     }
 
@@ -125,8 +145,8 @@ impl Ledger {
         self.outcomes += 1;
     }
 
-    /// Notes all robots, each with whether it has had a task since it last parked.
-    pub fn note_robots(&mut self, robots: impl Iterator<Item = (Orders, bool)>) {
+    /// Notes all robots.
+    pub fn note_robots(&mut self, robots: impl Iterator<Item = (Orders, Rest)>) {
         let mut before = std::mem::take(&mut self.robots);
         for robot in robots {
             let name = robot.0.robot.name.clone();
@@ -147,6 +167,10 @@ impl Ledger {
         }
         Ok(())
     }
+}
+
+fn milliseconds(seconds: f64) -> u64 {
+    (1e3 * seconds) as u64
 }
 
 fn json(record: &impl Serialize) -> Option<String> {

@@ -1,6 +1,6 @@
 //! The records of the state file, as JSON. Their times are seconds of ROS time.
 
-use crate::execution::{FleetTask, Orders, Progress, TaskEnd, TaskOutcome, TaskStop, Visit};
+use crate::execution::{FleetTask, Orders, Progress, Rest, TaskEnd, TaskOutcome, TaskStop, Visit};
 use crate::geometry::Point;
 use crate::model::{Place, Robot};
 use serde::{Deserialize, Serialize};
@@ -31,20 +31,18 @@ struct StopRecord {
 pub struct TaskRecord {
     stops: Vec<StopRecord>,
     robot: Option<String>,
-    /// `None` if it was released at once. A simulated clock begins anew after a restart.
-    release: Option<f64>,
     priority: i32,
 }
 
 impl TaskRecord {
-    pub fn new(task: &FleetTask, release: Option<f64>) -> Self {
+    pub fn new(task: &FleetTask) -> Self {
         let stop = |&TaskStop { place, dwell, needs_confirmation }| StopRecord {
             at: PlaceRecord::new(place),
             dwell,
             needs_confirmation,
         };
         let stops = task.stops.iter().map(stop).collect();
-        Self { stops, robot: task.robot.clone(), release, priority: task.priority }
+        Self { stops, robot: task.robot.clone(), priority: task.priority }
     }
 
     pub fn read(self, id: &str) -> FleetTask {
@@ -53,9 +51,9 @@ impl TaskRecord {
             dwell,
             needs_confirmation,
         };
-        let Self { stops, robot, release, priority } = self;
-        let (stops, release) = (stops.into_iter().map(stop).collect(), release.unwrap_or(0.0));
-        FleetTask { id: id.to_owned(), stops, robot, release, priority }
+        let Self { stops, robot, priority } = self;
+        let stops = stops.into_iter().map(stop).collect();
+        FleetTask { id: id.to_owned(), stops, robot, release: 0.0, priority }
     }
 }
 
@@ -69,6 +67,7 @@ fn times(visits: &[Visit], origin: f64) -> Vec<[f64; 2]> {
 pub struct ProgressRecord {
     robot: String,
     visits: Vec<[f64; 2]>,
+    is_at_stop: bool,
     is_confirmed: bool,
     is_direct: bool,
 }
@@ -76,9 +75,9 @@ pub struct ProgressRecord {
 impl ProgressRecord {
     /// `origin` is the ROS time at which the dispatcher's time was 0.
     pub fn new(progress: &Progress, origin: f64) -> Self {
-        let Progress { is_confirmed, is_direct, .. } = *progress;
+        let Progress { is_at_stop, is_confirmed, is_direct, .. } = *progress;
         let visits = times(&progress.visits, origin);
-        Self { robot: progress.robot.clone(), visits, is_confirmed, is_direct }
+        Self { robot: progress.robot.clone(), visits, is_at_stop, is_confirmed, is_direct }
     }
 
     pub fn served(&self) -> usize {
@@ -86,9 +85,15 @@ impl ProgressRecord {
     }
 
     pub fn read(self, origin: f64) -> Progress {
-        let Self { robot, visits, is_confirmed, is_direct } = self;
+        let Self { robot, visits, is_at_stop, is_confirmed, is_direct } = self;
         let visit = |[from, to]: [f64; 2]| Visit { arrived: from - origin, left: to - origin };
-        Progress { robot, visits: visits.into_iter().map(visit).collect(), is_confirmed, is_direct }
+        Progress {
+            robot,
+            visits: visits.into_iter().map(visit).collect(),
+            is_at_stop,
+            is_confirmed,
+            is_direct,
+        }
     }
 }
 
@@ -121,6 +126,14 @@ impl OutcomeRecord {
     }
 }
 
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Rest", rename_all = "snake_case")]
+enum RestRecord {
+    GivesWay,
+    Parks,
+    Stays,
+}
+
 /// A robot and its standing orders.
 #[derive(Serialize, Deserialize)]
 pub struct RobotRecord {
@@ -132,22 +145,22 @@ pub struct RobotRecord {
     is_removed: bool,
     /// With the id of its request.
     goal: Option<(String, PlaceRecord)>,
-    /// It has had a task since it last parked.
-    is_unparked: bool,
+    #[serde(with = "RestRecord")]
+    rest: Rest,
 }
 
 impl RobotRecord {
-    pub fn new((orders, is_unparked): (Orders, bool)) -> Self {
+    pub fn new((orders, rest): (Orders, Rest)) -> Self {
         let Orders { robot, pinned, is_paused, is_removed, goal } = orders;
         let Robot { radius, max_speed, max_turn_rate, .. } = robot;
         let goal = goal.map(|(request_id, place)| (request_id, PlaceRecord::new(place)));
-        Self { radius, max_speed, max_turn_rate, pinned, is_paused, is_removed, goal, is_unparked }
+        Self { radius, max_speed, max_turn_rate, pinned, is_paused, is_removed, goal, rest }
     }
 
-    pub fn read(self, name: &str) -> (Orders, bool) {
+    pub fn read(self, name: &str) -> (Orders, Rest) {
         let Self { radius, max_speed, max_turn_rate, pinned, is_paused, is_removed, .. } = self;
         let robot = Robot { name: name.to_owned(), radius, max_speed, max_turn_rate };
         let goal = self.goal.map(|(request_id, place)| (request_id, place.read()));
-        (Orders { robot, pinned, is_paused, is_removed, goal }, self.is_unparked)
+        (Orders { robot, pinned, is_paused, is_removed, goal }, self.rest)
     }
 }

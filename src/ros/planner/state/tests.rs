@@ -17,12 +17,12 @@ fn outcome() -> OutcomeRecord {
 
 fn progress() -> Progress {
     let visits = vec![Visit { arrived: 1.0, left: 2.0 }];
-    Progress { robot: "r".into(), visits, is_confirmed: true, is_direct: false }
+    Progress { robot: "r".into(), visits, is_at_stop: true, is_confirmed: true, is_direct: false }
 }
 
-fn robot() -> (Orders, bool) {
+fn robot() -> (Orders, Rest) {
     let (robot, goal) = (Robot::new("r", 0.2, 1.0), Some(("mine".into(), Place::new(1.0, 2.0))));
-    (Orders { robot, pinned: Some(true), is_paused: true, is_removed: false, goal }, true)
+    (Orders { robot, pinned: Some(true), is_paused: true, is_removed: false, goal }, Rest::Parks)
 }
 
 /// A file with two open tasks, one that has ended, and a robot.
@@ -65,13 +65,13 @@ fn the_records_of_version_1_are_read() {
     let mut legacy = Legacy::default();
     let stops = r#"[{"at": [4, 5, 1.5], "dwell": 0, "needs_confirmation": false},
                     {"at": [0.1, 2, null], "dwell": 3, "needs_confirmation": true}]"#;
-    let text = format!(r#"{{"stops": {stops}, "robot": "r", "release": null, "priority": -2}}"#);
+    let text = format!(r#"{{"stops": {stops}, "robot": "r", "priority": -2}}"#);
     legacy.read("task", "a", &text).unwrap();
-    let text =
-        r#"{"robot": "r", "visits": [[101, 102]], "is_confirmed": true, "is_direct": false}"#;
+    let text = r#"{"robot": "r", "visits": [[101, 102]], "is_at_stop": true,
+        "is_confirmed": true, "is_direct": false}"#;
     legacy.read("progress", "a", text).unwrap();
     let text = r#"{"radius": 0.2, "max_speed": 1, "max_turn_rate": null, "pinned": true,
-        "is_paused": true, "is_removed": false, "goal": ["mine", [1, 2, null]], "is_unparked": true}"#;
+        "is_paused": true, "is_removed": false, "goal": ["mine", [1, 2, null]], "rest": "parks"}"#;
     legacy.read("robot", "r", text).unwrap();
     let text = r#"{"status": "done", "message": "", "robot": "r", "visits": [[1, 2]]}"#;
     legacy.read("outcome", "b", text).unwrap();
@@ -116,6 +116,20 @@ fn a_newer_version_and_the_database_of_another_program_are_refused() {
     run(&other, "CREATE TABLE messages (data)");
     assert!(refusal(&newer).contains("has version 2"));
     assert!(refusal(&other).contains("not a state file"));
+}
+
+#[test]
+fn a_release_is_kept_only_until_it_has_come() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("state");
+    let (mut ledger, _) = Ledger::open(Some(&path)).unwrap();
+    ledger.note_task(&task("soon"), Some(50.0));
+    ledger.note_task(&task("late"), Some(500.0));
+    ledger.note_time(100.0);
+    ledger.save().unwrap();
+    drop(ledger);
+    let (_, legacy) = Ledger::open(Some(&path)).unwrap();
+    assert_eq!(Vec::from_iter(legacy.tasks.iter().map(|task| task.release)), [0.0, 500.0]);
 }
 
 #[test]

@@ -4,7 +4,9 @@ use super::clients::Application;
 use super::{Desk, messages, origin};
 use crate::execution::{Coordinator, FleetTask, Progress};
 use crate::formats::unknown_name;
-use std::collections::HashSet;
+use crate::ros::msg;
+use crate::ros::planner::state::Legacy;
+use std::collections::HashMap;
 
 impl Desk {
     /// Takes up what an earlier planner left, and then the tasks of the tasks file.
@@ -12,15 +14,12 @@ impl Desk {
         let Some((mut legacy, listed)) = self.backlog.take() else { return };
         coordinator.tick(now);
         self.dispatcher.set_time(coordinator.uptime());
-        let mut unparked = HashSet::new();
-        for (orders, is_unparked) in std::mem::take(&mut legacy.robots) {
-            unparked.extend(is_unparked.then(|| orders.robot.name.clone()));
+        let mut rests = HashMap::new();
+        for (orders, rest) in std::mem::take(&mut legacy.robots) {
+            rests.insert(orders.robot.name.clone(), rest);
             coordinator.restore(orders, now);
         }
-        if !unparked.is_empty() {
-            self.dispatcher.send_to_parking(&unparked, coordinator);
-            self.is_active = true;
-        }
+        self.dispatcher.set_rests(&rests, coordinator);
         let tasks = std::mem::take(&mut legacy.tasks);
         if !tasks.is_empty() {
             tracing::info!("taking up the {} open tasks of the state file", tasks.len());
@@ -56,7 +55,7 @@ impl Desk {
     }
 
     /// Accepts a task whose poses are in the map's frame, or refuses it.
-    pub fn admit(&mut self, application: Application, coordinator: &Coordinator) {
+    pub fn admit(&mut self, application: Application, coordinator: &mut Coordinator) {
         self.note_outcomes(coordinator);
         let id = &application.task.id;
         let taken =
@@ -75,12 +74,26 @@ impl Desk {
         self.is_due = true;
     }
 
+    /// Turns a client away. An id that is known is never called refused, since that would invite the
+    /// client to send the same work under a new one.
     pub fn refuse(&mut self, Application { caller, task, .. }: &Application, cause: &str) {
-        tracing::warn!("task {:?} refused: {cause}", task.id);
-        self.clients.answer(caller, &messages::refused(&task.id, cause));
+        let is_left = |(legacy, _): &(Legacy, _)| legacy.tasks.iter().any(|it| it.id == task.id);
+        let state =
+            if self.is_known(&task.id) == Ok(true) || self.backlog.as_ref().is_some_and(is_left) {
+                let message = format!("{cause}. The task is known: send its id again later");
+                msg::TaskState { id: task.id.clone(), message, ..Default::default() }
+            } else {
+                tracing::warn!("task {:?} refused: {cause}", task.id);
+                messages::refused(&task.id, cause)
+            };
+        self.clients.answer(caller, &state);
     }
 
-    fn take_new(&mut self, application: &Application, fleet: &Coordinator) -> Result<(), String> {
+    fn take_new(
+        &mut self,
+        application: &Application,
+        fleet: &mut Coordinator,
+    ) -> Result<(), String> {
         self.saved.clone()?;
         let task = messages::task(&application.task, &self.stations)?;
         if let Some(name) = task.robot.as_deref().filter(|&name| fleet.robot(name).is_none()) {
@@ -91,6 +104,7 @@ impl Desk {
         let direct = task.robot.clone().filter(|_| application.is_direct).map(|robot| Progress {
             robot,
             visits: Vec::new(),
+            is_at_stop: false,
             is_confirmed: false,
             is_direct: true,
         });
@@ -104,7 +118,7 @@ impl Desk {
         &mut self,
         task: FleetTask,
         progress: Option<Progress>,
-        fleet: &Coordinator,
+        fleet: &mut Coordinator,
     ) -> Result<(), String> {
         if self.dispatcher.open_tasks() >= self.max_tasks {
             return Err(format!("the queue is full: max_tasks is {}", self.max_tasks));
@@ -120,7 +134,7 @@ impl Desk {
         &mut self,
         task: FleetTask,
         progress: Option<Progress>,
-        fleet: &Coordinator,
+        fleet: &mut Coordinator,
     ) -> Result<(), String> {
         let now = fleet.uptime();
         let task = FleetTask { release: now.max(task.release - origin(fleet)), ..task };

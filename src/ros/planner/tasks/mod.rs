@@ -23,7 +23,7 @@ use r2r::aa_sipp_fleet::action::RunTask;
 use r2r::aa_sipp_fleet::srv::TaskCommand;
 use r2r::builtin_interfaces::msg::Time;
 use r2r::std_msgs::msg::Header;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 /// Seconds of ROS time between two rounds of the dispatcher while nothing comes in.
 const PERIOD: f64 = 0.1;
@@ -44,8 +44,9 @@ pub struct Desk {
     results: Vec<msg::TaskState>,
     #[cfg(feature = "nav2")]
     nav2: nav2::Actions,
-    /// Whether there has ever been a task.
+    /// Whether the dispatcher runs. With no task and no state file it has nothing to do.
     is_active: bool,
+    is_closed: bool,
     is_due: bool,
     last_round: f64,
 }
@@ -68,7 +69,8 @@ impl Desk {
             results: Vec::new(),
             #[cfg(feature = "nav2")]
             nav2: nav2::Actions::new(settings.max_nav2_robots),
-            is_active: false,
+            is_active: settings.state_file.is_some(),
+            is_closed: false,
             is_due: false,
             last_round: 0.0,
         })
@@ -149,7 +151,7 @@ impl Desk {
 
     /// Runs the dispatcher, saves what has changed, and then answers clients.
     pub fn run(&mut self, coordinator: &mut Coordinator) {
-        if self.backlog.is_some() {
+        if self.backlog.is_some() || self.is_closed {
             return;
         }
         (self.is_due, self.last_round) = (false, coordinator.uptime());
@@ -192,10 +194,11 @@ impl Desk {
             for started in assignments.filter(|it| it.has_started) {
                 self.ledger.note_progress(&started.task.id, started.progress, origin);
             }
-            let unparked: HashSet<&str> = self.dispatcher.unparked();
+            self.ledger.note_time(coordinator.last_time());
+            let rests = self.dispatcher.rests();
             self.ledger.note_robots(coordinator.orders().into_iter().map(|orders| {
-                let is_unparked = unparked.contains(&*orders.robot.name);
-                (orders, is_unparked)
+                let rest = rests.get(&*orders.robot.name).copied().unwrap_or_default();
+                (orders, rest)
             }));
         }
     }
@@ -215,7 +218,7 @@ impl Desk {
 
     /// Ends every client's goal. Nothing is run or saved after this.
     pub fn close(&mut self) {
-        self.backlog = Some(Default::default());
+        self.is_closed = true;
         self.clients.dismiss_all(if self.ledger.has_file() {
             "the planner is shutting down. It keeps the task: send its id again later"
         } else {
