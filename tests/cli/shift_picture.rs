@@ -90,6 +90,12 @@ fn names_stay_text() {
 }
 
 #[test]
+fn long_names_keep_the_ends_that_tell_them_apart() {
+    let text = trace(2, 1).to_string().replace("\"r0\"", "\"übergabe_robot_number_10\"");
+    assert_says(&picture(text, ""), ">überga…ber_10</text>");
+}
+
+#[test]
 fn a_shift_that_does_not_fit_its_trace_is_refused() {
     for (key, value, words) in [
         ("robot", json!("r7"), "there is no robot \"r7\""),

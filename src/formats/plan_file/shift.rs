@@ -67,12 +67,14 @@ impl ShiftRecord {
             y: position.y,
         });
         let parking = parking.iter().map(|it| Parking { x: it.position.x, y: it.position.y });
+        // A task that is cancelled before the first step has no time of its own.
+        let ended = |outcome: &TaskOutcome| outcome.ended.max(0.0);
         let tasks = outcomes.iter().map(|outcome| EndedTask {
             id: outcome.id.clone(),
             done: outcome.end == TaskEnd::Done,
             robot: outcome.robot.as_ref().map(|(name, _)| name.clone()),
-            assigned: outcome.robot.as_ref().map_or(outcome.ended, |&(_, since)| since),
-            ended: outcome.ended,
+            assigned: outcome.robot.as_ref().map_or(ended(outcome), |&(_, since)| since),
+            ended: ended(outcome),
             stops: Vec::from_iter(
                 outcome.visits.iter().map(|it| Dwell { arrived: it.arrived, left: it.left }),
             ),

@@ -67,12 +67,16 @@ fn escape(text: &str) -> String {
     quick_xml::escape::escape(text.replace(is_illegal, "\u{fffd}")).into_owned()
 }
 
-/// A name as XML text, cut to `longest` characters.
+/// A name as XML text of at most `longest` characters. The middle is cut out, since the names of
+/// a fleet often differ only at their ends.
 fn label(name: &str, longest: usize) -> String {
-    match name.char_indices().nth(longest) {
-        Some((cut, _)) => escape(&name[..cut]) + "…",
-        None => escape(name),
+    let characters: Vec<char> = name.chars().collect();
+    if characters.len() <= longest {
+        return escape(name);
     }
+    let (head, tail) = (longest / 2, (longest - 1) / 2);
+    let (head, tail) = (&characters[..head], &characters[characters.len() - tail..]);
+    escape(&String::from_iter([head, &['…'], tail].concat()))
 }
 
 /// `value` with at most `digits` decimals and no trailing zeros.

@@ -34,7 +34,7 @@ impl Scene<'_> {
         self.plan.makespan().max(self.shift.map_or(0.0, ShiftRecord::end))
     }
 
-    /// A plan is played whole. A shift is played from its first motion, and may be cut short.
+    /// A plan is played whole. A shift is played from just before its first motion, and may be cut short.
     fn clock(&self) -> Clock {
         if self.shift.is_none() {
             let end = self.until.unwrap_or(f64::INFINITY).min(self.duration());
@@ -44,7 +44,7 @@ impl Scene<'_> {
         let length = (PLAYED_ROBOT_SECONDS / self.plan.robots.len() as f64).clamp(least, most);
         let start = self.from.unwrap_or_else(|| {
             let is_early = |t: &f64| self.until.is_none_or(|until| *t < until);
-            self.first_motion().filter(is_early).map_or(0.0, |t| t.floor().max(0.0))
+            self.first_motion().filter(is_early).map_or(0.0, |t| 10.0 * (t.max(0.0) / 10.0).floor())
         });
         Clock::new(start, self.until.unwrap_or(start + length.round()).min(self.duration()))
     }

@@ -1,7 +1,7 @@
 //! Each robot's speed against time, in strips that share their axes.
 
 use super::animation::{KeyFrame, for_shape};
-use super::{ALARM, COLOURS, INK, MUTED, begin, escape, round_step, rounded};
+use super::{ALARM, COLOURS, INK, MUTED, begin, escape, label, round_step, rounded};
 use crate::formats::{FormatError, write_atomically};
 use crate::geometry::{Point, Vector, turn_between};
 use crate::model::{Drive, Plan, Profiles, RobotPlan, Status};
@@ -89,15 +89,12 @@ fn draw(svg: &mut dyn Write, plan: &Plan, profiles: &Profiles) -> io::Result<()>
             escape(name)
         )?;
         if index % sharing == 0 {
-            let mut label: String = name.chars().take(LONGEST_LABEL).collect();
-            if label.len() < name.len() || sharing > 1 {
-                label.push('…');
-            }
+            let others = if sharing > 1 { "…" } else { "" };
             writeln!(
                 svg,
-                r#"<text x="20" y="{:.1}" dy="4" font-weight="600" fill="{colour}">{}</text>"#,
+                r#"<text x="20" y="{:.1}" dy="4" font-weight="600" fill="{colour}">{}{others}</text>"#,
                 page_y(strip, (low + high) / 2.0),
-                escape(&label)
+                label(name, LONGEST_LABEL)
             )?;
         }
     }
