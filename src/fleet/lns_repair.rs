@@ -23,10 +23,19 @@ const MOST_FINE_CELLS: usize = 300_000;
 pub struct Effort {
     /// The most searches to run.
     pub searches: usize,
+    /// The most states that they may make.
+    pub work: usize,
     /// The most tries in a row that may leave as many robots missing as before.
     pub patience: usize,
     /// Whether robots may move to finer cells.
     pub refines: bool,
+}
+
+impl Effort {
+    /// No bound but `patience`, on the usual cells.
+    pub fn with_patience(patience: usize) -> Self {
+        Self { searches: usize::MAX, work: usize::MAX, patience, refines: false }
+    }
 }
 
 /// What local repair has learned, kept between its turns.
@@ -63,8 +72,12 @@ impl<'a> LnsRepair<'a> {
         random: &mut fastrand::Rng,
     ) {
         let last_search = worker.searches.saturating_add(effort.searches);
+        let most_work = worker.work.saturating_add(effort.work);
         let (mut fewest, mut idle) = (usize::MAX, 0);
-        while worker.searches < last_search && !worker.deadline.has_passed() {
+        while worker.searches < last_search
+            && worker.work < most_work
+            && !worker.deadline.has_passed()
+        {
             let missing = schedule.missing();
             (fewest, idle) =
                 if missing.len() < fewest { (missing.len(), 0) } else { (fewest, idle + 1) };

@@ -5,6 +5,7 @@ mod grids;
 #[cfg(test)]
 mod haste_tests;
 mod improve;
+mod jam;
 mod keepout;
 mod lns_repair;
 mod lower_bound;

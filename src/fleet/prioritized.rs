@@ -25,6 +25,16 @@ pub fn first_order(problem: &Problem, random: &mut fastrand::Rng) -> Vec<usize> 
 /// Plans the robots in `order`. Those that fail stay missing. With lasting protection the first
 /// failure ends the pass, since no other order could mend it.
 pub fn pass<'a>(worker: &mut Worker<'a>, order: &[usize], protection: Protection) -> Schedule<'a> {
+    pass_unless(worker, order, protection, |_, _, _| None)
+}
+
+/// Like [`pass`]. After each robot, `take_over` may end it with a schedule of its own.
+pub fn pass_unless<'a>(
+    worker: &mut Worker<'a>,
+    order: &[usize],
+    protection: Protection,
+    mut take_over: impl FnMut(&mut Worker<'a>, &Schedule<'a>, usize) -> Option<Schedule<'a>>,
+) -> Schedule<'a> {
     let problem = worker.problem;
     let mut schedule = Schedule::new(problem, protection);
     let order: Vec<_> = order.iter().copied().filter(|&robot| schedule.is_missing(robot)).collect();
@@ -37,6 +47,10 @@ pub fn pass<'a>(worker: &mut Worker<'a>, order: &[usize], protection: Protection
                 prefetcher.give_back(course);
                 outcome
             });
+            if let Some(other) = take_over(worker, &schedule, robot) {
+                (schedule, put_back) = (other, Vec::new());
+                break;
+            }
             match outcome {
                 Ok(()) => {}
                 Err(Failure::NoRoute) => {

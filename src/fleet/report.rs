@@ -33,12 +33,16 @@ pub fn plan(problem: &Problem, solution: &Solution) -> Plan {
         let names = list(problem, &hurried);
         format!("time was too short to look for narrow ways: {names} may take a detour")
     });
+    let cardinal = solution.is_hurried.then(|| {
+        "time was too short for any-angle paths: most robots keep to rows and columns".to_owned()
+    });
+    let notes = [note, haste, cardinal].into_iter().flatten();
     Plan {
         robots: problem.robots().map(|robot| robot_plan(problem, solution, robot)).collect(),
         obstacles: problem.request.obstacles.clone(),
         cell_size,
         safety_margin: problem.options.safety_margin,
-        notes: note.into_iter().chain(haste).chain(moved_goals(problem, schedule)).collect(),
+        notes: notes.chain(moved_goals(problem, schedule)).collect(),
         ..Plan::default()
     }
 }

@@ -30,6 +30,8 @@ pub struct Schedule<'a> {
     pub problem: &'a Problem<'a>,
     pub table: Reservations,
     pub protection: Protection,
+    /// Whether the whole fleet was planned on the lattice.
+    pub is_crowd: bool,
     paths: Vec<Option<Arc<Path>>>,
     parked: Vec<bool>,
 }
@@ -39,10 +41,23 @@ impl<'a> Schedule<'a> {
     pub fn new(problem: &'a Problem<'a>, protection: Protection) -> Self {
         let parked = problem.robots().map(|robot| problem.refusal(robot).is_some()).collect();
         let paths = vec![None; problem.agents.len()];
-        let mut schedule =
-            Self { problem, table: problem.obstacle_table(), protection, paths, parked };
+        let table = problem.obstacle_table();
+        let mut schedule = Self { problem, table, protection, is_crowd: false, paths, parked };
         problem.robots().for_each(|robot| schedule.set(robot, None));
         schedule
+    }
+
+    /// A copy in which `group` has no paths, and nothing keeps others off its starts.
+    pub fn without(&self, group: &[usize]) -> Self {
+        let mut is_left_out = vec![false; self.paths.len()];
+        group.iter().for_each(|&robot| is_left_out[robot] = true);
+        // Adding the rest to a new table is quicker than clearing a large group from a full one.
+        let (table, paths) = (self.problem.obstacle_table(), vec![None; self.paths.len()]);
+        let mut rest = Self { table, paths, parked: self.parked.clone(), ..*self };
+        for robot in self.problem.robots().filter(|&robot| !is_left_out[robot]) {
+            rest.set(robot, self.paths[robot].clone());
+        }
+        rest
     }
 
     pub fn path(&self, robot: usize) -> Option<&Arc<Path>> {
@@ -59,6 +74,14 @@ impl<'a> Schedule<'a> {
 
     pub fn missing(&self) -> Vec<usize> {
         self.problem.robots().filter(|&robot| self.is_missing(robot)).collect()
+    }
+
+    /// The robots that have a path, the earliest to arrive first.
+    pub fn by_arrival(&self) -> Vec<usize> {
+        let mut robots =
+            Vec::from_iter(self.problem.robots().filter(|&it| self.path(it).is_some()));
+        robots.sort_by(|&a, &b| self.cost_of([a]).total_cmp(&self.cost_of([b])));
+        robots
     }
 
     /// The sum of the costs of those of `robots` that have a path.
@@ -94,6 +117,12 @@ impl<'a> Schedule<'a> {
         self.parked[robot] = true;
         evicted.iter().chain([&robot]).for_each(|&robot| self.set(robot, None));
         evicted
+    }
+
+    /// Makes a parked robot missing again.
+    pub fn unpark(&mut self, robot: usize) {
+        self.parked[robot] = false;
+        self.set(robot, None);
     }
 
     /// Parks the robots that have been refused since this schedule was made.

@@ -18,6 +18,8 @@ pub struct Worker<'a> {
     pub deadline: Deadline,
     /// How many searches it has run: a measure of effort that does not depend on the machine.
     pub searches: usize,
+    /// How many states those searches have made.
+    pub work: usize,
     /// Whether new paths keep the preferred clearance. If not, they leave others the most room.
     pub keeps_clear: bool,
     /// For each robot of the last pass, about the seconds that its route takes without traffic.
@@ -36,6 +38,7 @@ impl<'a> Worker<'a> {
             problem,
             deadline,
             searches: 0,
+            work: 0,
             keeps_clear: true,
             driving_times: HashMap::new(),
             weight,
@@ -182,7 +185,9 @@ impl<'a> Worker<'a> {
         self.searches += 1;
         let agent = course.graph.agent;
         let traffic = self.problem.traffic(table, &agent);
-        let path = search(course, &traffic, limits, &mut self.states, &self.deadline)?;
+        let found = search(course, &traffic, limits, &mut self.states, &self.deadline);
+        self.work += self.states.count();
+        let path = found?;
         // Pulling would also take out a delay that was asked for.
         if !self.problem.has_landmarks || limits.delay > 0.0 {
             return Ok(path);

@@ -27,7 +27,17 @@ impl Deadline {
 
     /// Passes when half of the time for this one is spent.
     pub fn halfway(&self) -> Self {
-        Self { at: self.begun + (self.at - self.begun) / 2, ..self.clone() }
+        self.at_share(0.5)
+    }
+
+    /// Passes when `share` of the time for this one is spent.
+    pub fn at_share(&self, share: f64) -> Self {
+        Self { at: self.begun + (self.at - self.begun).mul_f64(share), ..self.clone() }
+    }
+
+    /// Passes when `share` of the time that is now left is spent.
+    pub fn at_share_of_rest(&self, share: f64) -> Self {
+        Self { begun: Instant::now().min(self.at), ..self.clone() }.at_share(share)
     }
 
     /// Whether it is time to stop.

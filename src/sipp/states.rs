@@ -76,6 +76,11 @@ pub struct States {
 }
 
 impl States {
+    /// How many states the last search made: a measure of its work.
+    pub fn count(&self) -> usize {
+        self.states.len()
+    }
+
     /// Forgets the last search, in time proportional to its size.
     pub(super) fn reset(&mut self, vertex_count: usize) {
         self.visited.drain(..).for_each(|vertex| self.seen[vertex as usize] = [0; 2]);

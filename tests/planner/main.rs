@@ -1,6 +1,7 @@
 //! The planner through its public interface. Every random case is seeded.
 
 mod clearance;
+mod congestion;
 mod crowds;
 mod doors;
 mod fleets;

@@ -35,7 +35,7 @@ pub fn solve(lattice: &Lattice, deadline: &Deadline) -> Option<Vec<Places>> {
             return Some(steps);
         }
         for member in 0..members {
-            for &node in lattice.neighbours(places[member]) {
+            for node in lattice.neighbours(places[member]) {
                 let mut next = places;
                 next[member] = node;
                 if !places.contains(&node) && seen.insert(next) {

@@ -107,7 +107,7 @@ impl Visit {
         let mut order: Vec<u32> = (0..places.len() as u32).collect();
         order.sort_by_key(|&member| {
             let member = member as usize;
-            std::cmp::Reverse((waited[member], lattice.distance(member, lattice.starts[member])))
+            std::cmp::Reverse((waited[member], lattice.span(member)))
         });
         Self { places, parent: parent.map(|(index, _)| index), waited, order, tried: 0 }
     }
@@ -122,10 +122,9 @@ impl Visit {
         // Counting in a mixed base with no zero digit lists the choices, shortest first.
         while rest > 0 {
             let here = self.places[*members.next()? as usize];
-            let neighbours = lattice.neighbours(here);
-            forced
-                .push(neighbours.get((rest - 1) % (neighbours.len() + 1)).copied().unwrap_or(here));
-            rest = (rest - 1) / (neighbours.len() + 1);
+            let choices = lattice.neighbours(here).count() + 1;
+            forced.push(lattice.neighbours(here).nth((rest - 1) % choices).unwrap_or(here));
+            rest = (rest - 1) / choices;
         }
         Some(forced)
     }

@@ -1,143 +1,105 @@
 //! The discrete problem: cells that each hold one robot of a group, and the steps between them.
 
-use crate::fleet::problem::Problem;
-use crate::geometry::Point;
-use crate::sipp::{Agent, Deadline, Reservations, Roadmap, Traffic};
-use std::collections::{HashMap, HashSet, VecDeque};
+use crate::sipp::Deadline;
+use std::thread;
 
-/// The most entries in the distance tables of a group, and the most nodes.
-const MOST_DISTANCES: usize = 24_000_000;
-const MOST_NODES: usize = 100_000;
+/// No node, or no member.
+pub const NONE: u32 = u32::MAX;
+/// The distance of a node that has no route.
+const FAR: u16 = u16::MAX;
+/// Fewer entries in the distance tables than this are not worth a thread.
+const WORTH_A_THREAD: usize = 1_000_000;
 
 /// Nodes numbered from 0, with a start, a goal and a distance table for each member of the group.
 pub struct Lattice {
-    pub cell_size: f64,
     pub starts: Vec<u32>,
     pub goals: Vec<u32>,
-    positions: Vec<Point>,
-    neighbours: Vec<Vec<u32>>,
-    distances: Vec<Vec<u32>>,
+    /// For each node, the next one in each direction, counter-clockwise, or [`NONE`].
+    beside: Vec<[u32; 4]>,
+    distances: Vec<Vec<u16>>,
 }
 
 impl Lattice {
-    /// The lattice on which the largest of `agents` fits, without what `others` take for good.
-    /// `None` if some member has no route on it, or if it is too large.
+    /// `None` if some member has no route, or if time runs out.
     pub fn new(
-        problem: &Problem,
-        others: &Reservations,
-        agents: &[Agent],
+        beside: Vec<[u32; 4]>,
+        [starts, goals]: [Vec<u32>; 2],
+        threads: usize,
         deadline: &Deadline,
     ) -> Option<Self> {
-        let largest = agents.iter().max_by(|a, b| a.disc.radius.total_cmp(&b.disc.radius))?;
-        let cell_size = problem.cell_size.max(2.0 * largest.disc.radius);
-        let roadmap = problem.grids.roadmap(cell_size, largest.disc.radius).ok()?;
-        let traffic = problem.traffic(others, largest);
-        let starts = assign(&roadmap, &traffic, agents, |agent| agent.start)?;
-        let goals = assign(&roadmap, &traffic, agents, |agent| agent.goal)?;
-
-        let mut nodes = starts;
-        let mut number_of: HashMap<u32, u32> = nodes.iter().copied().zip(0..).collect();
-        let mut neighbours = Vec::new();
-        let most = MOST_NODES.min(MOST_DISTANCES / agents.len());
-        while let Some(&node) = nodes.get(neighbours.len()) {
-            if neighbours.len() % 256 == 0 && deadline.has_passed() {
-                return None;
-            }
-            let mut open = Vec::new();
-            for next in roadmap.neighbours(node, Roadmap::CARDINAL) {
-                let [a, b] = [node.min(next), node.max(next)].map(|end| roadmap.position(end));
-                if (nodes.len() < most || number_of.contains_key(&next))
-                    && traffic.clear_for_good(a, b).is_finite()
-                {
-                    open.push(*number_of.entry(next).or_insert_with(|| {
-                        nodes.push(next);
-                        nodes.len() as u32 - 1
-                    }));
+        let mut distances = vec![Vec::new(); goals.len()];
+        let fill = |(tables, goals): (&mut [Vec<u16>], &[u32])| {
+            for (table, &goal) in tables.iter_mut().zip(goals) {
+                if !deadline.has_passed() {
+                    *table = distances_to(&beside, goal);
                 }
             }
-            neighbours.push(open);
-        }
-
-        let mut lattice = Self {
-            cell_size,
-            starts: (0..agents.len() as u32).collect(),
-            goals: goals.iter().map(|goal| number_of.get(goal).copied()).collect::<Option<_>>()?,
-            positions: nodes.iter().map(|&node| roadmap.position(node)).collect(),
-            neighbours,
-            distances: Vec::new(),
         };
-        for member in 0..agents.len() {
-            let table = lattice.distances_to(lattice.goals[member]);
-            if table[member] == u32::MAX || deadline.has_passed() {
-                return None;
-            }
-            lattice.distances.push(table);
-        }
-        Some(lattice)
+        let share = goals.len().div_ceil(threads).max(WORTH_A_THREAD / beside.len()).max(1);
+        thread::scope(|scope| {
+            let mut parts = distances.chunks_mut(share).zip(goals.chunks(share));
+            let own = parts.next();
+            parts.for_each(|part| drop(scope.spawn(move || fill(part))));
+            own.map(fill);
+        });
+        let has_route = |(table, &start): (&Vec<u16>, &u32)| {
+            table.get(start as usize).is_some_and(|&steps| steps < FAR)
+        };
+        let is_whole = distances.iter().zip(&starts).all(has_route);
+        is_whole.then_some(Self { starts, goals, beside, distances })
+    }
+
+    pub fn members(&self) -> std::ops::Range<usize> {
+        0..self.starts.len()
     }
 
     pub fn node_count(&self) -> usize {
-        self.positions.len()
+        self.beside.len()
     }
 
-    pub fn position(&self, node: u32) -> Point {
-        self.positions[node as usize]
+    /// The steps from `node`, each as its direction and the node that it leads to.
+    #[inline]
+    pub fn steps(&self, node: u32) -> impl Iterator<Item = (u8, u32)> + use<> {
+        (0..4).zip(self.beside[node as usize]).filter(|&(_, next)| next != NONE)
     }
 
-    pub fn neighbours(&self, node: u32) -> &[u32] {
-        &self.neighbours[node as usize]
+    #[inline]
+    pub fn neighbours(&self, node: u32) -> impl Iterator<Item = u32> + use<> {
+        self.steps(node).map(|(_, next)| next)
+    }
+
+    /// The direction of the step between two neighbours.
+    pub fn direction(&self, from: u32, to: u32) -> u8 {
+        self.steps(from).find(|&(_, next)| next == to).map_or(0, |(direction, _)| direction)
     }
 
     /// The steps from `node` to the goal of `member`.
+    #[inline]
     pub fn distance(&self, member: usize, node: u32) -> u32 {
-        self.distances[member][node as usize]
+        self.distances[member][node as usize].into()
     }
 
-    fn distances_to(&self, goal: u32) -> Vec<u32> {
-        let mut table = vec![u32::MAX; self.node_count()];
-        table[goal as usize] = 0;
-        let mut queue = VecDeque::from([goal]);
-        while let Some(node) = queue.pop_front() {
-            for &next in self.neighbours(node) {
-                if table[next as usize] == u32::MAX {
-                    table[next as usize] = table[node as usize] + 1;
-                    queue.push_back(next);
-                }
-            }
-        }
-        table
+    /// The steps from the start of `member` to its goal.
+    pub fn span(&self, member: usize) -> u32 {
+        self.distance(member, self.starts[member])
     }
 }
 
-/// A node of its own for each agent, in sight of its `place`. The closest pairs are made first.
-fn assign(
-    roadmap: &Roadmap,
-    traffic: &Traffic,
-    agents: &[Agent],
-    place: impl Fn(&Agent) -> Point,
-) -> Option<Vec<u32>> {
-    let mut pairs = Vec::new();
-    for (member, agent) in agents.iter().enumerate() {
-        let distance = |node| (roadmap.position(node) - place(agent)).norm();
-        pairs.extend(
-            roadmap.nodes_around(place(agent), 3).map(|node| (distance(node), member, node)),
-        );
-    }
-    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut chosen, mut taken) = (vec![None; agents.len()], HashSet::new());
-    for (_, member, node) in pairs {
-        let (agent, position) = (&agents[member], roadmap.position(node));
-        if chosen[member].is_none()
-            && traffic.parked_at(position).is_none()
-            && roadmap.grid().is_clear(
-                place(agent),
-                position,
-                agent.disc.body.min(agent.room_at_start),
-            )
-            && taken.insert(node)
-        {
-            chosen[member] = Some(node);
+fn distances_to(beside: &[[u32; 4]], goal: u32) -> Vec<u16> {
+    let mut table = vec![FAR; beside.len()];
+    table[goal as usize] = 0;
+    let (mut front, mut next_front) = (vec![goal], Vec::new());
+    for steps in 1..FAR {
+        for next in front.drain(..).flat_map(|node| beside[node as usize]) {
+            if let Some(entry @ &mut FAR) = table.get_mut(next as usize) {
+                *entry = steps;
+                next_front.push(next);
+            }
         }
+        if next_front.is_empty() {
+            break;
+        }
+        std::mem::swap(&mut front, &mut next_front);
     }
-    chosen.into_iter().collect()
+    table
 }

@@ -1,114 +1,147 @@
-//! Repair by moving a group together: a discrete solution on a lattice, retimed for discs.
-//!
-//! Each robot drives to a lattice node near its start, the group shuffles along the lattice, and
-//! each robot drives from a node near its goal to the goal itself.
+//! Moving many robots together: routes on a lattice, retimed for the real robots.
 
+mod attempts;
+mod bumping;
+mod cardinal_sipp;
+mod corridor;
+mod group;
 mod joint_a_star;
 mod lacam;
 mod lattice;
 mod pibt;
+mod placement;
+mod route;
 mod temporal_plan_graph;
+#[cfg(test)]
+mod tests;
+mod timetable;
 
-use super::schedule::{Protection, Schedule};
+pub use placement::most_nodes;
+
+use super::schedule::Schedule;
 use super::worker::Worker;
-use crate::sipp::{Agent, Path};
-use lattice::Lattice;
-use std::sync::Arc;
+use crate::sipp::Deadline;
+use cardinal_sipp::Search;
+use fastrand::Rng;
+use group::Group;
+use route::Route;
+use std::thread;
 
-/// Plans all of `group` anew around the rest of `schedule`. If that fails, nothing is changed.
+/// The most attempts at a first plan, and the labels after which no further one is begun.
+const MOST_ATTEMPTS: usize = 6;
+const LABELS_FOR_ATTEMPTS: usize = 250_000;
+/// A crowd is planned without at most one in this many of its robots, if those have no route.
+const STRANDED_ONE_IN: usize = 10;
+
+/// When the work on a crowd that is not solved in time must end.
+pub struct LastResort {
+    /// For the routes of those that can still leave.
+    pub routes: Deadline,
+    /// For turning routes into paths.
+    pub paths: Deadline,
+}
+
+/// Plans all of `robots` anew around the rest of `schedule`.
 pub fn solve<'a>(
     worker: &mut Worker,
-    schedule: &mut Schedule<'a>,
-    group: &[usize],
-    random: &mut fastrand::Rng,
-) -> bool {
-    let mut trial = schedule.clone();
-    trial.protection = Protection::None;
-    trial.take(group);
-    trial.protection = schedule.protection;
-    let is_solved = group.len() > 1 && attempt(worker, &mut trial, group, random).is_some();
-    if is_solved {
-        *schedule = trial;
-    }
-    is_solved
+    schedule: &Schedule<'a>,
+    robots: &[usize],
+    random: &mut Rng,
+) -> Option<Schedule<'a>> {
+    let group = (robots.len() > 1).then(|| Group::new(worker, schedule, robots))?.ok()?;
+    let routes = find_routes(&group, random, &worker.deadline, None)?;
+    group.schedule(worker, &routes)
 }
 
-fn attempt(
+/// Plans every robot anew that `schedule` does not park. A few that have no route on the lattice
+/// are left missing, and the others keep off their starts. With `last_resort`, those that there
+/// is no time for are parked.
+pub fn solve_crowd<'a>(
     worker: &mut Worker,
-    schedule: &mut Schedule,
-    group: &[usize],
-    random: &mut fastrand::Rng,
-) -> Option<()> {
-    let problem = worker.problem;
-    let others = schedule.table.clone();
-    let agents: Vec<Agent> = group.iter().map(|&robot| problem.agents[robot]).collect();
-    let lattice = Lattice::new(problem, &others, &agents, &worker.deadline)?;
-
-    let mut paths = vec![Path { cell_size: problem.cell_size, ..Path::default() }; group.len()];
-    let entry = |member: usize| Agent {
-        goal: lattice.position(lattice.starts[member]),
-        goal_heading: None,
-        ..agents[member]
-    };
-    let entries: Vec<Agent> = (0..group.len()).map(entry).map(snapped).collect();
-    drive(worker, schedule, group, &entries, &mut paths)?;
-
-    let steps = joint_a_star::solve(&lattice, &worker.deadline)
-        .or_else(|| lacam::solve(&lattice, random, &worker.deadline))?;
-    temporal_plan_graph::append(
-        problem,
-        &others,
-        &lattice,
-        &agents,
-        &steps,
-        &mut paths,
-        &worker.deadline,
-    )?;
-
-    let exits: Vec<Agent> =
-        paths.iter().zip(&agents).map(|(path, agent)| path.continued_by(agent)).collect();
-    drive(worker, schedule, group, &exits.into_iter().map(snapped).collect::<Vec<_>>(), &mut paths)
-}
-
-/// `agent`, with a goal that only rounding tells from its start made the start itself.
-fn snapped(agent: Agent) -> Agent {
-    let is_there = agent.span() < crate::geometry::PLANNER_TOLERANCE;
-    Agent { goal: if is_there { agent.start } else { agent.goal }, ..agent }
-}
-
-/// Extends each of `paths` by its stage, while the rest of the group stands where it is.
-fn drive(
-    worker: &mut Worker,
-    schedule: &mut Schedule,
-    group: &[usize],
-    stages: &[Agent],
-    paths: &mut [Path],
-) -> Option<()> {
-    let problem = worker.problem;
-    let enter = |schedule: &mut Schedule, member: usize, path: &Path| {
-        let whole = Path::new(&problem.agents[group[member]], path.legs.clone(), path.cell_size);
-        schedule.set(group[member], Some(Arc::new(whole)));
-    };
-    let mut waiting: Vec<usize> = (0..group.len()).collect();
-    waiting.iter().for_each(|&member| enter(schedule, member, &paths[member]));
-    while !waiting.is_empty() {
-        let count = waiting.len();
-        waiting.retain(|&member| {
-            if worker.deadline.has_passed() {
-                return true;
-            }
-            schedule.table.clear(group[member]);
-            let found = worker.find_stage(&schedule.table, group[member], &stages[member]);
-            if let Ok(stage) = &found {
-                paths[member].legs.extend(&stage.legs);
-                paths[member].cell_size = paths[member].cell_size.min(stage.cell_size);
-            }
-            enter(schedule, member, &paths[member]);
-            found.is_err()
-        });
-        if waiting.len() == count {
+    schedule: &Schedule<'a>,
+    random: &mut Rng,
+    last_resort: Option<&LastResort>,
+) -> Option<Schedule<'a>> {
+    let mut robots = Vec::from_iter(worker.problem.robots().filter(|&it| !schedule.is_parked(it)));
+    let (mut rest, mut stranded) = (schedule.without(&robots), Vec::new());
+    let group = loop {
+        let more = match Group::new(worker, &rest, &robots) {
+            Ok(group) => break group,
+            Err(more) => more,
+        };
+        stranded.extend(&more);
+        if more.is_empty() || stranded.len() * STRANDED_ONE_IN > robots.len() {
             return None;
         }
+        robots.retain(|robot| !more.contains(robot));
+        more.iter().for_each(|&robot| drop(rest.park(robot)));
+    };
+    let routes = find_routes(&group, random, &worker.deadline, last_resort.map(|it| &it.routes))?;
+    let deadline = worker.deadline.clone();
+    worker.deadline = last_resort.map_or(&deadline, |it| &it.paths).clone();
+    let solved = group.schedule(worker, &routes);
+    worker.deadline = deadline;
+    let mut solved = solved?;
+    let late = solved.missing();
+    if late.is_empty() {
+        stranded.into_iter().for_each(|robot| solved.unpark(robot));
     }
-    Some(())
+    late.into_iter().for_each(|robot| drop(solved.park(robot)));
+    solved.is_crowd = true;
+    Some(solved)
+}
+
+/// Plans the robots that have a path in other orders, on every thread until `attempts_end`, and
+/// keeps the best if it is cheaper.
+pub fn reorder_crowd(worker: &mut Worker, schedule: &mut Schedule, attempts_end: &Deadline) {
+    let problem = worker.problem;
+    let robots = Vec::from_iter(problem.robots().filter(|&robot| schedule.path(robot).is_some()));
+    let Ok(group) = Group::new(worker, schedule, &robots) else { return };
+    let attempts = group.attempts();
+    let keep_trying = |thread: u64| {
+        let mut random = Rng::with_seed(problem.options.seed.wrapping_add(thread));
+        let (mut search, mut boldness) = (Search::default(), thread.min(1) as f64);
+        while !attempts_end.has_passed() {
+            attempts.make(boldness, (&mut search, &mut random), attempts_end);
+            boldness = 1.0;
+        }
+    };
+    thread::scope(|scope| {
+        (1..problem.threads as u64).for_each(|it| drop(scope.spawn(move || keep_trying(it))));
+        keep_trying(0);
+    });
+    if let Some(best) = attempts.best_routes().and_then(|routes| group.schedule(worker, &routes))
+        && best.cost_of(problem.robots()) < schedule.cost_of(problem.robots())
+    {
+        *schedule = best;
+    }
+}
+
+/// Routes for `group`, by the first solver that finds any. If time runs out and `salvage_ends` is
+/// given, some of them stay at their starts.
+fn find_routes(
+    group: &Group,
+    random: &mut Rng,
+    deadline: &Deadline,
+    salvage_ends: Option<&Deadline>,
+) -> Option<Vec<Route>> {
+    let lattice = &group.placement.lattice;
+    if let Some(steps) = joint_a_star::solve(lattice, deadline) {
+        return Some(route::from_steps(lattice, &steps));
+    }
+    let (attempts, mut search) = (group.attempts(), Search::default());
+    for count in 0..MOST_ATTEMPTS {
+        let unfinished = attempts.make(count.min(1) as f64, (&mut search, random), deadline);
+        if let Some(mut late) = unfinished.filter(|it| it.is_out_of_time) {
+            if let (None, Some(ends)) = (attempts.best_routes(), salvage_ends) {
+                bumping::salvage(&mut late.table, &attempts.best_order(), &mut search, ends);
+                return Some(late.table.into_parts().0);
+            }
+            break;
+        } else if search.work >= LABELS_FOR_ATTEMPTS {
+            break;
+        }
+    }
+    let by_lacam = || Some(route::from_steps(lattice, &lacam::solve(lattice, random, deadline)?));
+    attempts.best_routes().or_else(by_lacam)
 }

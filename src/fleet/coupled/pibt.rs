@@ -2,9 +2,8 @@
 //!
 //! Robots may follow each other, but never in a closed ring: discs cannot all leave at once.
 
-use super::lattice::Lattice;
-
-const NONE: u32 = u32::MAX;
+use super::corridor::Corridors;
+use super::lattice::{Lattice, NONE};
 
 /// Scratch space for finding steps on one lattice.
 pub struct Stepper<'a> {
@@ -48,14 +47,23 @@ impl<'a> Stepper<'a> {
     /// or stay, it takes its own node back and returns false.
     fn choose(&mut self, member: u32, places: &[u32], random: &mut fastrand::Rng) -> bool {
         let here = places[member as usize];
-        let neighbours = self.lattice.neighbours(here);
-        let mut options = [here; 5];
-        options[..neighbours.len()].copy_from_slice(neighbours);
-        let options = &mut options[..=neighbours.len()];
+        let (mut options, mut count) = ([here; 5], 0);
+        for node in self.lattice.neighbours(here) {
+            options[count] = node;
+            count += 1;
+        }
+        let options = &mut options[..=count];
         random.shuffle(options);
         options.sort_by_key(|&node| {
             (self.lattice.distance(member as usize, node), self.now[node as usize] != NONE)
         });
+        let corridors = Corridors { lattice: self.lattice, occupants: &self.now };
+        let partner = corridors.partner(member, here, options[0]);
+        let partner = partner.filter(|&other| self.next[other as usize] == NONE);
+        if partner.is_some() {
+            // It backs away, and the partner follows.
+            options.reverse();
+        }
         for &node in options.iter() {
             if self.claim(member, node) {
                 let other = self.now[node as usize];
@@ -63,6 +71,11 @@ impl<'a> Stepper<'a> {
                     || self.next[other as usize] != NONE
                     || self.choose(other, places, random)
                 {
+                    if let Some(other) = partner.filter(|&it| self.next[it as usize] == NONE)
+                        && node == options[0]
+                    {
+                        self.claim(other, here);
+                    }
                     return true;
                 }
                 self.next[member as usize] = NONE;

@@ -1,5 +1,6 @@
 //! One thread of improvement.
 
+use super::sweep::Sweep;
 use crate::fleet::schedule::{Change, Protection, Schedule};
 use crate::fleet::worker::Worker;
 use crate::sipp::{Deadline, Path, SearchLimits, Weight};
@@ -75,6 +76,20 @@ impl<'a, 'b> Improver<'a, 'b> {
         }
     }
 
+    /// Replans the robots that `sweep` hands out, each alone, until the deadline.
+    pub fn sweep(mut self, sweep: &Mutex<Sweep>) {
+        self.share(None);
+        while !self.worker.deadline.has_passed() {
+            let next = sweep.lock().unwrap_or_else(PoisonError::into_inner).next(&self.schedule);
+            let Some(robot) = next else { return };
+            let before = self.replace(robot, |improver, old| {
+                let limits = SearchLimits { cost: old.cost, ..SearchLimits::NONE };
+                improver.worker.find(&improver.schedule.table, robot, limits).ok()
+            });
+            self.share(before);
+        }
+    }
+
     fn least(&self, robot: usize) -> Option<f64> {
         self.solo[robot].as_ref().map(|path| path.cost)
     }
@@ -123,18 +138,23 @@ impl<'a, 'b> Improver<'a, 'b> {
 
     /// Pulls the path of `robot` tighter. If that saves time, returns the old one.
     fn tighten(&mut self, robot: usize) -> Option<Change> {
+        self.replace(robot, |Self { worker, schedule, random, .. }, old| {
+            Some(worker.tighten(&schedule.table, robot, old.clone(), 2 * TRIES, random))
+        })
+    }
+
+    /// Gives `robot` the path that `find` makes of its old one, if that saves time. If so, returns
+    /// the old one.
+    fn replace(
+        &mut self,
+        robot: usize,
+        find: impl FnOnce(&mut Self, &Path) -> Option<Path>,
+    ) -> Option<Change> {
         let old = self.schedule.path(robot)?.clone();
         self.schedule.table.clear(robot);
-        let new = self.worker.tighten(
-            &self.schedule.table,
-            robot,
-            Path::clone(&old),
-            2 * TRIES,
-            &mut self.random,
-        );
-        let is_cheaper = new.cost < old.cost - LEAST_GAIN;
-        self.schedule.set(robot, Some(if is_cheaper { Arc::new(new) } else { old.clone() }));
-        is_cheaper.then(|| vec![(robot, Some(old))])
+        let new = find(self, &old).filter(|new| new.cost < old.cost - LEAST_GAIN).map(Arc::new);
+        self.schedule.set(robot, new.clone().or(Some(old.clone())));
+        new.map(|_| vec![(robot, Some(old))])
     }
 
     /// Plans `group` again in its order. If its first robot gains and the group does too, that

@@ -131,7 +131,7 @@ fn plan_group<'a>(
     let timed = |worker: &mut Worker, trips: Vec<Trip>| {
         let mut schedule = drive(worker, empty.clone(), group, &trips)
             .or_else(|| drive(worker, fixed.clone(), group, &trips))?;
-        improve::tidy(worker, &mut schedule, group);
+        improve::tidy(worker, &mut schedule, group, usize::MAX);
         Some(schedule)
     };
     let jointly = |worker: &mut Worker| {
