@@ -1,6 +1,7 @@
 //! Many robots: priorities, repair and improvement. [`Planner`] is the way in.
 
 mod coupled;
+mod crew;
 mod grids;
 #[cfg(test)]
 mod haste_tests;
@@ -24,6 +25,7 @@ mod schedule;
 mod screen;
 mod smooth;
 mod solve;
+mod speculation;
 mod travel;
 mod worker;
 

@@ -1,12 +1,14 @@
 //! AA-SIPP(m): robots are planned one after another, each around those before it.
 
-use super::prefetch::Prefetcher;
+use super::prefetch::with_courses;
 use super::problem::Problem;
 use super::schedule::{Protection, Schedule};
 use super::screen::refuse_no_route;
+use super::speculation::plan_in_batches;
 use super::worker::Worker;
 use crate::model::Order;
 use crate::sipp::{Failure, SearchLimits};
+use std::ops::ControlFlow::{Break, Continue};
 
 /// The robots by falling priority, and within one priority in the order that the options ask for.
 pub fn first_order(problem: &Problem, random: &mut fastrand::Rng) -> Vec<usize> {
@@ -33,37 +35,38 @@ pub fn pass_unless<'a>(
     worker: &mut Worker<'a>,
     order: &[usize],
     protection: Protection,
-    mut take_over: impl FnMut(&mut Worker<'a>, &Schedule<'a>, usize) -> Option<Schedule<'a>>,
+    mut take_over: impl FnMut(&mut Worker<'a>, &Schedule<'a>, usize) -> Option<Schedule<'a>> + Send,
 ) -> Schedule<'a> {
     let problem = worker.problem;
     let mut schedule = Schedule::new(problem, protection);
     let order: Vec<_> = order.iter().copied().filter(|&robot| schedule.is_missing(robot)).collect();
     let deadline = worker.deadline.clone();
     let mut put_back = Vec::new();
-    Prefetcher::during(problem, &order, &deadline, |prefetcher| {
-        for &robot in &order {
-            let outcome = prefetcher.take_next().and_then(|mut course| {
-                let outcome = worker.place_along(&mut schedule, robot, &mut course);
-                prefetcher.give_back(course);
-                outcome
-            });
-            if let Some(other) = take_over(worker, &schedule, robot) {
-                (schedule, put_back) = (other, Vec::new());
-                break;
-            }
-            match outcome {
-                Ok(()) => {}
-                Err(Failure::NoRoute) => {
-                    refuse_no_route(problem, robot);
-                    schedule.park(robot);
-                }
-                Err(Failure::TimedOut) => break,
-                Err(_) if protection == Protection::Lasting => break,
-                Err(Failure::Blocked) => put_back.extend(go_ahead(worker, &mut schedule, robot)),
-                Err(Failure::Trapped) => {}
-            }
+    let mut conclude = |worker: &mut Worker<'a>, schedule: &mut Schedule<'a>, robot, outcome| {
+        if let Some(other) = take_over(worker, schedule, robot) {
+            (*schedule, put_back) = (other, Vec::new());
+            return Break(());
         }
-    });
+        match outcome {
+            Ok(()) => {}
+            Err(Failure::NoRoute) => {
+                refuse_no_route(problem, robot);
+                schedule.park(robot);
+            }
+            Err(Failure::TimedOut) => return Break(()),
+            Err(_) if protection == Protection::Lasting => return Break(()),
+            Err(Failure::Blocked) => put_back.extend(go_ahead(worker, schedule, robot)),
+            Err(Failure::Trapped) => {}
+        }
+        Continue(())
+    };
+    if let Continue(rest) = plan_in_batches(worker, &mut schedule, &order, &mut conclude) {
+        let _ = with_courses(problem, rest, &deadline, |robot, course| {
+            let outcome =
+                course.and_then(|course| worker.place_along(&mut schedule, robot, course));
+            conclude(worker, &mut schedule, robot, outcome)
+        });
+    }
     for robot in put_back {
         // One that fails now stays missing, like any other.
         let _ = worker.place(&mut schedule, robot, SearchLimits::NONE);

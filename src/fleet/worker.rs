@@ -4,13 +4,31 @@ use super::problem::Problem;
 use super::schedule::Schedule;
 use crate::sipp::{
     Agent, Course, Deadline, Failure, Path, Reservations, SearchLimits, States, Weight, keep_clear,
-    prefer_short_way, pull_taut, search,
+    nudge, prefer_short_way, pull_taut, search,
 };
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
 /// The most vertices, over all kept courses of all threads, that distances are remembered for.
 const KEPT_VERTICES: usize = 32_000_000;
+
+/// What a search found for one robot, before that is entered in a schedule.
+pub struct Draft {
+    found: Result<Path, Failure>,
+    /// About the seconds that its route takes without traffic.
+    driving_time: f64,
+    /// How many states the search made.
+    work: usize,
+}
+
+impl Draft {
+    /// Whether it is a path on which `robot` meets nobody in `schedule`.
+    pub fn fits(&self, schedule: &Schedule, robot: usize) -> bool {
+        let agent = &schedule.problem.agents[robot];
+        let is_free = |path: &Path| schedule.in_the_way(robot, &path.motions(agent)).is_empty();
+        self.found.as_ref().is_ok_and(is_free)
+    }
+}
 
 /// Search memory, and the courses of the robots that were planned last.
 pub struct Worker<'a> {
@@ -69,9 +87,32 @@ impl<'a> Worker<'a> {
         course: &mut Course,
     ) -> Result<(), Failure> {
         schedule.table.clear(robot);
-        self.driving_times.insert(robot, course.length() / course.graph.agent.speed);
-        let found = self.search(&schedule.table, course, SearchLimits::NONE);
-        Self::enter(schedule, robot, found)
+        let draft = self.draft(&schedule.table, course);
+        self.adopt(schedule, robot, draft)
+    }
+
+    /// Searches along `course` through `table`, which must not hold its robot.
+    pub fn draft(&mut self, table: &Reservations, course: &mut Course) -> Draft {
+        let driving_time = course.length() / course.graph.agent.speed;
+        let before = (self.searches, self.work);
+        let found = self.search(table, course, SearchLimits::NONE);
+        // The effort counts for the worker that adopts the draft.
+        let work = self.work - before.1;
+        (self.searches, self.work) = before;
+        Draft { found, driving_time, work }
+    }
+
+    /// Gives `robot` the path of `draft`, which must be safe in `schedule`.
+    pub fn adopt(
+        &mut self,
+        schedule: &mut Schedule,
+        robot: usize,
+        draft: Draft,
+    ) -> Result<(), Failure> {
+        self.searches += 1;
+        self.work += draft.work;
+        self.driving_times.insert(robot, draft.driving_time);
+        Self::enter(schedule, robot, draft.found)
     }
 
     /// A path for `robot` through `table`, which must not hold it.
@@ -188,9 +229,11 @@ impl<'a> Worker<'a> {
         let found = search(course, &traffic, limits, &mut self.states, &self.deadline);
         self.work += self.states.count();
         let path = found?;
-        // Pulling would also take out a delay that was asked for.
-        if !self.problem.has_landmarks || limits.delay > 0.0 {
+        // Moving corners would also take out a delay that was asked for.
+        if limits.delay > 0.0 {
             return Ok(path);
+        } else if !self.problem.has_landmarks {
+            return Ok(nudge(&course.graph, &traffic, path));
         }
         let path = pull_taut(&course.graph, &traffic, path);
         if self.weight == Weight::NearOptimal || limits.cost.is_finite() {

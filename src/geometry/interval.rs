@@ -1,5 +1,7 @@
 //! Stretches of time.
 
+use super::{greater, lesser};
+
 /// A stretch of time in seconds. `end` may be infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
@@ -27,6 +29,6 @@ impl Interval {
 
     /// The smallest interval that holds both.
     pub fn hull(&self, other: Self) -> Self {
-        Self::new(self.start.min(other.start), self.end.max(other.end))
+        Self::new(lesser(self.start, other.start), greater(self.end, other.end))
     }
 }

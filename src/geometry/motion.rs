@@ -1,6 +1,6 @@
 //! Straight motion at constant velocity.
 
-use super::{Interval, Point, Vector};
+use super::{Interval, Point, Vector, greater, lesser};
 
 /// A point that moves in a straight line at constant velocity, or stands still.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,17 +17,20 @@ pub struct Motion {
 
 impl Motion {
     /// Leaves `from` at `start` and reaches `to` at `end`.
+    #[inline]
     pub fn between(from: Point, to: Point, start: f64, end: f64) -> Self {
         let velocity = if end > start { (to - from) / (end - start) } else { Vector::zeros() };
         Self { from, velocity, start, end }
     }
 
     /// Stands at `place` from `start` to `end`.
+    #[inline]
     pub fn standing(place: Point, start: f64, end: f64) -> Self {
         Self { from: place, velocity: Vector::zeros(), start, end }
     }
 
     /// Whether the point stands still.
+    #[inline]
     pub fn is_standing(&self) -> bool {
         self.velocity.x == 0.0 && self.velocity.y == 0.0
     }
@@ -39,6 +42,7 @@ impl Motion {
     }
 
     /// Where the motion ends.
+    #[inline]
     pub fn to(&self) -> Point {
         if self.is_standing() { self.from } else { self.at(self.end) }
     }
@@ -68,14 +72,13 @@ impl Motion {
         let half = discriminant.sqrt() / speed_squared;
         let (start, end) = (closest - half, closest + half);
         (start < self.end && end > self.start)
-            .then(|| Interval::new(start.max(self.start), end.min(self.end)))
+            .then(|| Interval::new(greater(start, self.start), lesser(end, self.end)))
     }
 
     /// Whether the two points are closer than `distance` at some instant of both motions.
     #[inline]
     pub fn comes_within(&self, other: &Motion, distance: f64) -> bool {
-        let start = if self.start > other.start { self.start } else { other.start };
-        let end = if self.end < other.end { self.end } else { other.end };
+        let (start, end) = (greater(self.start, other.start), lesser(self.end, other.end));
         if start > end {
             return false;
         }

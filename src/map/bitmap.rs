@@ -54,7 +54,7 @@ impl Bitmap {
     }
 
     /// Whether any bit of `row` from column `first` to column `last`, both included, is set.
-    #[inline]
+    #[inline(always)]
     pub fn any_in_row(&self, row: usize, first: usize, last: usize) -> bool {
         let base = row * self.words_per_row;
         let (head, tail) = (base + first / 64, base + last / 64);

@@ -1,6 +1,6 @@
 //! The squares of a grid that a moving disc sweeps.
 
-use crate::geometry::Point;
+use crate::geometry::{Point, greater, lesser};
 use std::ops::Range;
 
 /// The area that an open disc covers on a straight move, over a grid of unit squares.
@@ -39,7 +39,27 @@ impl Sweep {
     #[inline]
     pub(super) fn all_columns(&self, width: usize) -> Range<usize> {
         let (a, b) = (self.low.x, self.high.x);
-        squares(a.min(b) - self.radius, a.max(b) + self.radius, width)
+        squares(lesser(a, b) - self.radius, greater(a, b) + self.radius, width)
+    }
+
+    /// A quick stand-in for [`columns`](Self::columns) that may give more squares: it ignores that the
+    /// ends are round.
+    #[inline]
+    pub(super) fn rough_columns(&self, width: usize) -> impl Fn(usize) -> (usize, usize) {
+        let (all, rise) = (self.all_columns(width), self.high.y - self.low.y);
+        let (first, last) = (all.start as f64, all.end as f64 - 0.5);
+        let (slope, half) = if rise >= 1.0 {
+            let across = self.radius * (1.0 + self.slope * self.slope).sqrt();
+            (self.slope, across + 0.5 * self.slope.abs() + 1e-9)
+        } else {
+            (0.0, f64::INFINITY)
+        };
+        let in_first_row = self.low.x + (0.5 - self.low.y) * slope;
+        move |row| {
+            let middle = in_first_row + f64::from(row as u32) * slope;
+            let column = |x: f64| lesser(greater(x, first), last) as i32 as usize;
+            (column(middle - half), column(middle + half))
+        }
     }
 
     /// The squares that it meets in `row`, one of [`rows`](Self::rows), of `width` squares.
@@ -49,10 +69,7 @@ impl Sweep {
         let (leftmost, rightmost) =
             if self.low.x <= self.high.x { (self.low, self.high) } else { (self.high, self.low) };
         // Each edge is convex, so it reaches farthest where the row is nearest to its extreme.
-        let nearest = |y: f64| {
-            let y = if y < bottom { bottom } else { y };
-            if y > bottom + 1.0 { bottom + 1.0 } else { y }
-        };
+        let nearest = |y: f64| lesser(greater(y, bottom), bottom + 1.0);
         squares(self.edge(nearest(leftmost.y), -1.0), self.edge(nearest(rightmost.y), 1.0), width)
     }
 

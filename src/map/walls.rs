@@ -90,14 +90,23 @@ impl Walls {
         }
         let sweep = Sweep::new(a, b, radius);
         let mut rows = sweep.rows(height);
-        if radius > 1.0
-            && let columns = sweep.all_columns(width)
-            && (1..=64).contains(&columns.len())
-        {
-            // Most rows of a short move are empty from end to end, which is quicker to see.
-            return bitmap.rows_with_any(rows, columns).all(|row| is_free(&sweep, bitmap, row));
+        let columns = sweep.all_columns(width);
+        if columns.is_empty() {
+            return true;
+        } else if columns.len() <= 64 {
+            // Many rows of a short move are empty from end to end, which is quicker to see.
+            let mut rows = bitmap.rows_with_any(rows.clone(), columns);
+            if radius > 1.0 {
+                return rows.all(|row| is_free(&sweep, bitmap, row));
+            } else if rows.next().is_none() {
+                return true;
+            }
         }
-        rows.all(|row| is_free(&sweep, bitmap, row))
+        let rough_columns = sweep.rough_columns(width);
+        rows.all(|row| {
+            let (first, last) = rough_columns(row);
+            !bitmap.any_in_row(row, first, last) || is_free(&sweep, bitmap, row)
+        })
     }
 
     /// The metres from `place` to the nearest blocked square or the map's edge, but at most `most`.

@@ -80,14 +80,17 @@ impl Blocks {
         let mut x = border_crossings(0, first.0, last.0, 1);
         let mut y = border_crossings(1, first.1, last.1, self.width);
         let (mut block, mut entered) = (first.1 * self.width + first.0, motion.start);
-        while x.left + y.left > 0 {
+        loop {
+            let is_last = x.left + y.left == 0;
             let axis = if y.left == 0 || x.left > 0 && x.next < y.next { &mut x } else { &mut y };
-            visit(block, Interval::new(entered, axis.next))?;
+            visit(block, Interval::new(entered, if is_last { motion.end } else { axis.next }))?;
+            if is_last {
+                return ControlFlow::Continue(());
+            }
             (block, entered) = (block.wrapping_add_signed(axis.stride), axis.next);
             axis.next += axis.period;
             axis.left -= 1;
         }
-        visit(block, Interval::new(entered, motion.end))
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! What one robot's search needs that does not depend on the other robots.
 
 use super::{Deadline, DistanceField, Failure, Graph, clutter};
-use crate::geometry::Point;
+use crate::geometry::{Point, greater, lesser};
 use crate::model::Moves;
 
 /// The largest walled-off area, in nodes, that is recognised without marching through the rest.
@@ -21,8 +21,9 @@ pub enum Weight {
 }
 
 impl Weight {
-    fn factor(self) -> f64 {
+    fn factor(self, is_narrowed: bool) -> f64 {
         match self {
+            Self::Fast if is_narrowed => 1.01,
             Self::Fast => 1.02,
             Self::NearOptimal => 1.005,
         }
@@ -38,6 +39,9 @@ pub struct Course {
     /// Whether the goal can be seen from the start, but for clutter, with no speed zone between. If
     /// so, walls and zones are left out of the heuristic.
     pub is_in_sight: bool,
+    /// Whether the search keeps to its front and strides round walls too. That is for paths on cell
+    /// centres, whose corners are nudged afterwards.
+    pub is_narrowed: bool,
     field: DistanceField,
 }
 
@@ -58,9 +62,13 @@ impl Course {
             || may_go_straight && graph.is_clear(start, goal);
         let may_be_clutter = may_go_straight && !is_in_sight && weight == Weight::Fast;
         let detour = may_be_clutter.then(|| clutter::detour(&graph)).flatten();
-        let weight = weight.factor() * detour.unwrap_or(1.0);
+        let is_narrowed = is_any_angle
+            && weight == Weight::Fast
+            && !graph.roadmap.has_landmarks()
+            && graph.agent.turn_rate.is_none();
+        let weight = weight.factor(is_narrowed) * detour.unwrap_or(1.0);
         let is_in_sight = is_in_sight || detour.is_some();
-        let mut course = Self { graph, weight, is_in_sight, field };
+        let mut course = Self { graph, weight, is_in_sight, is_narrowed, field };
         if !is_in_sight {
             course.march_to_start(is_any_angle.then_some(weight), [haste, deadline])?;
         }
@@ -97,9 +105,24 @@ impl Course {
         if self.is_in_sight || graph.is_joined_end(vertex) {
             let rest = graph.goal.position - position;
             let (straight, cardinal) = (rest.norm(), rest.x.abs() + rest.y.abs());
-            return (self.weight * straight).min(cardinal - graph.goal.saving).max(straight);
+            return greater(lesser(self.weight * straight, cardinal - graph.goal.saving), straight);
         }
         self.field.distance(&graph.roadmap, vertex) * graph.roadmap.grid().cell_size()
+    }
+
+    /// The node about `cells` cells from `vertex` in the direction in which the estimate falls
+    /// fastest, if the goal is farther and no wall is between.
+    pub fn ahead(&mut self, vertex: u32, cells: f64) -> Option<u32> {
+        let Self { graph, field, .. } = self;
+        let (place, length) = (graph.position(vertex), cells * graph.roadmap.grid().cell_size());
+        let rest = Some(graph.goal.position - place).filter(|rest| rest.norm() > length)?;
+        let direction = match self.is_in_sight {
+            true => rest,
+            false => graph.is_node(vertex).then(|| field.downhill(&graph.roadmap, vertex))?,
+        };
+        let there = place + direction.try_normalize(1e-6)? * length;
+        let node = graph.roadmap.nodes_around(there, 0).next()?;
+        graph.is_clear(place, graph.position(node)).then_some(node)
     }
 
     fn march_to_start(

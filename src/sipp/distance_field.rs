@@ -1,15 +1,25 @@
 //! Distances to a goal around the walls, computed only as far as they are asked for.
 
+use super::bucket_queue::BucketQueue;
 use super::{Roadmap, SlowZones};
-use crate::geometry::Point;
+use crate::geometry::{Point, Vector};
 use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
+use wide::{CmpEq, CmpGe, CmpLt, CmpNe, f32x4};
 
 /// How strongly the march leans towards the start. Below 1, so that interpolation finds its
 /// inputs ready.
 const FOCUS: f32 = 0.93;
 /// A bucket is narrower than `1 - FOCUS`, so no node is settled above its cardinal distance.
 const BUCKETS_PER_CELL: f32 = 16.0;
-const NONE: u32 = u32::MAX;
+/// The four bits of each number below 16, lowest first.
+const BITS: [[f32; 4]; 16] = {
+    let (mut bits, mut index) = ([[0.0; 4]; 16], 0);
+    while index < 64 {
+        bits[index / 4][index % 4] = ((index / 4) >> (index % 4) & 1) as f32;
+        index += 1;
+    }
+    bits
+};
 
 /// A resumable fast march from a goal, in cells.
 ///
@@ -20,10 +30,7 @@ const NONE: u32 = u32::MAX;
 pub struct DistanceField {
     /// The distance plus one, negated once settled; 0 where the march has not been.
     values: Vec<f32>,
-    /// Every node ever queued, each with the next entry of its bucket.
-    entries: Vec<(u32, u32)>,
-    buckets: Vec<u32>,
-    current: usize,
+    queue: BucketQueue,
     focus: (f32, f32),
     first_priority: f32,
     /// `None` allows cardinal steps only.
@@ -44,12 +51,10 @@ impl DistanceField {
         if self.values.len() < roadmap.node_count() as usize {
             self.values = vec![0.0; roadmap.node_count() as usize];
         } else {
-            self.entries.iter().for_each(|&(node, _)| self.values[node as usize] = 0.0);
+            self.queue.ever_pushed().for_each(|node| self.values[node as usize] = 0.0);
         }
-        self.entries.clear();
-        self.buckets.clear();
+        self.queue.clear();
         let size = roadmap.grid().cell_size();
-        self.current = 0;
         self.focus = in_cells(start, size);
         self.first_priority = FOCUS * ((goal - start).norm() / size) as f32;
         self.weight = weight.map(|weight| weight as f32);
@@ -84,12 +89,30 @@ impl DistanceField {
     /// The distance from `node` to the goal; infinite if there is no route.
     #[inline]
     pub fn distance(&mut self, roadmap: &Roadmap, node: u32) -> f64 {
-        while !self.is_settled(node) {
-            if !self.advance(roadmap) {
-                return f64::INFINITY;
-            }
+        if !self.is_settled(node) && !self.march_to(roadmap, node) {
+            return f64::INFINITY;
         }
         f64::from(-self.values[node as usize] - 1.0)
+    }
+
+    /// Marches until `node` is settled; false if it never is.
+    fn march_to(&mut self, roadmap: &Roadmap, node: u32) -> bool {
+        while !self.is_settled(node) {
+            if !self.advance(roadmap) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// The direction in which the distance falls fastest at `node`; zero if it does not fall.
+    pub fn downhill(&mut self, roadmap: &Roadmap, node: u32) -> Vector {
+        let (here, open) = (self.distance(roadmap, node), roadmap.steps(node));
+        let [right, up, left, down] = [0, 1, 2, 3].map(|direction| match open >> direction & 1 {
+            1 => (here - self.distance(roadmap, roadmap.beside(node, direction))).max(0.0),
+            _ => 0.0,
+        });
+        Vector::new(if right > left { right } else { -left }, if up > down { up } else { -down })
     }
 
     #[inline]
@@ -98,16 +121,18 @@ impl DistanceField {
     }
 
     /// Settles one more node; false if none is left.
+    #[inline(always)]
     pub fn advance(&mut self, roadmap: &Roadmap) -> bool {
-        let Some(node) = self.pop() else { return false };
-        let value = self.values[node as usize];
+        let (node, value) = loop {
+            let Some(node) = self.queue.pop() else { return false };
+            let value = self.values[node as usize];
+            if value > 0.0 {
+                break (node, value);
+            }
+        };
         self.values[node as usize] = -value;
         if node < roadmap.node_count() {
-            if self.zones.exist() {
-                self.relax_steps::<true>(roadmap, node, value);
-            } else {
-                self.relax_steps::<false>(roadmap, node, value);
-            }
+            self.relax_steps(roadmap, node, value);
         }
         if roadmap.has_landmarks() {
             self.relax_links(roadmap, node, value);
@@ -116,6 +141,7 @@ impl DistanceField {
     }
 
     /// Passes the `value` of `vertex` on along the steps to and from landmarks.
+    #[inline(never)]
     fn relax_links(&mut self, roadmap: &Roadmap, vertex: u32, value: f32) {
         let (size, weight) = (roadmap.grid().cell_size(), self.weight.unwrap_or(1.0));
         for link in roadmap.links(vertex) {
@@ -131,34 +157,46 @@ impl DistanceField {
         }
     }
 
-    /// Passes the `value` of `node` on to its four neighbours.
-    #[inline]
-    fn relax_steps<const HAS_ZONES: bool>(&mut self, roadmap: &Roadmap, node: u32, value: f32) {
+    /// Passes the `value` of `node` on to its four neighbours, one in each lane.
+    #[inline(always)]
+    fn relax_steps(&mut self, roadmap: &Roadmap, node: u32, value: f32) {
         let open = roadmap.steps(node);
-        let (column, row) = roadmap.cell(node);
-        // How much nearer to the goal each cardinal neighbour is.
-        let drops: [f32; 4] = std::array::from_fn(|direction| {
+        // A closed step leads back to `node`, which is settled.
+        let beside = |direction: usize| {
             let is_open = open >> direction & 1 == 1;
-            let beside = if is_open { roadmap.beside(node, direction) } else { node };
-            let other = self.values[beside as usize].abs();
-            if other > 0.0 { value - other } else { 0.0 }
-        });
-        for (direction, (right, up)) in
-            [(1., 0.), (0., 1.), (-1., 0.), (0., -1.)].iter().enumerate()
-        {
-            let next = roadmap.beside(node, direction);
-            if open >> direction & 1 == 0 || self.is_settled(next) {
-                continue;
-            }
-            let (left_side, right_side) = ((direction + 1) % 4, (direction + 3) % 4);
-            let across = |side: usize, diagonal: usize| {
-                if open >> (4 + diagonal) & 1 == 1 { drops[side] } else { 0.0 }
-            };
-            let drop = across(left_side, direction).max(across(right_side, right_side));
-            let slowness = if HAS_ZONES { self.slowness(roadmap, next, node) } else { 1.0 };
-            let step = slowness * self.step(drop / slowness);
-            self.lower(next, (column as f32 + right, row as f32 + up), value + step);
+            std::hint::select_unpredictable(is_open, roadmap.beside(node, direction), node)
+        };
+        let next = [beside(0), beside(1), beside(2), beside(3)];
+        let at = |direction: usize| self.values[next[direction] as usize];
+        let (known, value) = (f32x4::new([at(0), at(1), at(2), at(3)]), f32x4::splat(value));
+
+        // How much nearer to the goal each neighbour is. The one to the left or the right of a step
+        // counts if the diagonal between them is open.
+        let [east, north, west, south] =
+            (known.cmp_ne(f32x4::ZERO) & (value - known.abs())).to_array();
+        let diagonals = usize::from(open >> 4);
+        let left = f32x4::new([north, west, south, east]) * f32x4::new(BITS[diagonals]);
+        let right = f32x4::new([south, east, north, west])
+            * f32x4::new(BITS[(diagonals << 1 | diagonals >> 3) & 15]);
+        let drop = left.fast_max(right).fast_max(f32x4::ZERO);
+        let step = if self.zones.exist() {
+            let slowness = f32x4::new(next.map(|next| self.slowness(roadmap, next, node)));
+            slowness * self.step(drop / slowness)
+        } else {
+            self.step(drop)
+        };
+        let value = value + step;
+
+        let (column, row) = roadmap.cell(node);
+        let dx = f32x4::new([1., 0., -1., 0.]) + (column as f32 - self.focus.0);
+        let dy = f32x4::new([0., 1., 0., -1.]) + (row as f32 - self.focus.1);
+        let priority = value + (dx * dx + dy * dy).sqrt() * FOCUS - self.first_priority;
+        let buckets = (priority * BUCKETS_PER_CELL).fast_trunc_int();
+        let is_lower = known.cmp_eq(f32x4::ZERO) | value.cmp_lt(known);
+        for (next, value) in next.into_iter().zip(is_lower.blend(value, known).to_array()) {
+            self.values[next as usize] = value;
         }
+        self.queue.push_some(next, buckets, is_lower.move_mask());
     }
 
     #[inline]
@@ -171,46 +209,23 @@ impl DistanceField {
 
     /// What a cardinal step adds, where the distance falls by `drop` per cell across the step.
     #[inline]
-    fn step(&self, drop: f32) -> f32 {
-        match self.weight {
-            Some(weight) if drop >= weight * FRAC_1_SQRT_2 => weight * SQRT_2 - drop.min(1.0),
-            Some(weight) if drop > 0.0 => (weight * weight - drop * drop).sqrt(),
-            _ => 1.0,
-        }
-        .min(1.0)
+    fn step(&self, drop: f32x4) -> f32x4 {
+        let Some(weight) = self.weight else { return f32x4::ONE };
+        let steep = f32x4::splat(weight * SQRT_2) - drop.fast_min(f32x4::ONE);
+        let shallow = (f32x4::splat(weight * weight) - drop * drop).sqrt();
+        drop.cmp_ge(f32x4::splat(weight * FRAC_1_SQRT_2)).blend(steep, shallow).fast_min(f32x4::ONE)
     }
 
     #[inline]
     fn lower(&mut self, node: u32, (column, row): (f32, f32), value: f32) {
-        let known = &mut self.values[node as usize];
-        if *known != 0.0 && *known <= value {
+        let known = self.values[node as usize];
+        if known != 0.0 && known <= value {
             return;
         }
-        *known = value;
         let (dx, dy) = (column - self.focus.0, row - self.focus.1);
         let priority = value + FOCUS * (dx * dx + dy * dy).sqrt() - self.first_priority;
-        let bucket = ((priority * BUCKETS_PER_CELL) as u32 as usize).max(self.current);
-        if bucket >= self.buckets.len() {
-            self.buckets.resize(bucket + 64, NONE);
-        }
-        self.entries.push((node, self.buckets[bucket]));
-        self.buckets[bucket] = self.entries.len() as u32 - 1;
-    }
-
-    #[inline]
-    fn pop(&mut self) -> Option<u32> {
-        loop {
-            let head = self.buckets.get_mut(self.current)?;
-            if *head == NONE {
-                self.current += 1;
-                continue;
-            }
-            let node;
-            (node, *head) = self.entries[*head as usize];
-            if !self.is_settled(node) {
-                return Some(node);
-            }
-        }
+        self.values[node as usize] = value;
+        self.queue.push(node, (priority * BUCKETS_PER_CELL) as u32);
     }
 }
 

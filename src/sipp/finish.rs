@@ -61,7 +61,7 @@ fn through_surroundings(
     free_from: f64,
     depth: usize,
 ) -> Option<f64> {
-    let step = graph.roadmap.grid().cell_size() / graph.agent.speed;
+    let step = graph.step_time();
     let since = graph.agent.start_time.max(free_from - 2.0 * depth as f64 * step);
     let (mut area, mut beside, mut intervals) =
         (vec![(graph.goal.vertex, 0)], Vec::new(), Vec::new());

@@ -72,6 +72,12 @@ impl Graph {
         self.zones.driving_time(&self.agent, a, b)
     }
 
+    /// The seconds that the robot takes to cross a cell at top speed.
+    #[inline]
+    pub fn step_time(&self) -> f64 {
+        self.roadmap.grid().cell_size() / self.agent.speed
+    }
+
     /// How many vertices there are, not counting landmarks.
     pub fn vertex_count(&self) -> usize {
         self.roadmap.node_count() as usize + 2
@@ -110,7 +116,7 @@ impl Graph {
         }
         if self.is_node(vertex) {
             let directions = if moves == Moves::Cardinal { Roadmap::CARDINAL } else { u8::MAX };
-            found.extend(self.roadmap.neighbours(vertex, directions));
+            self.roadmap.neighbours(vertex, directions).for_each(|node| found.push(node));
         }
         if moves == Moves::AnyAngle {
             found.extend(self.roadmap.links(vertex).iter().map(|link| link.to));
@@ -118,13 +124,6 @@ impl Graph {
         if self.goal.links.contains(&vertex) {
             found.push(self.goal.vertex);
         }
-    }
-
-    /// The node about `cells` cells from `place` on the line to the goal, if that is farther.
-    pub fn towards_goal(&self, place: Point, cells: f64) -> Option<u32> {
-        let (rest, length) = (self.goal.position - place, cells * self.roadmap.grid().cell_size());
-        let ahead = (rest.norm() > length).then(|| place + rest.normalize() * length)?;
-        self.roadmap.nodes_around(ahead, 0).next()
     }
 
     /// Whether the robot can drive straight from `a` to `b` without touching a wall.

@@ -7,6 +7,7 @@ mod agent;
 #[cfg(test)]
 pub mod algorithm_1;
 mod blocks;
+mod bucket_queue;
 mod clearance;
 mod clutter;
 mod course;
@@ -16,8 +17,10 @@ mod finish;
 mod graph;
 mod landmarks;
 mod moves;
+mod nudge;
 mod outcome;
 mod paper;
+mod passages;
 mod path;
 mod reservations;
 mod roadmap;
@@ -30,6 +33,8 @@ mod taut;
 mod tighten;
 mod timer;
 mod traffic;
+#[cfg(test)]
+mod traffic_tests;
 
 pub use agent::{Agent, Disc};
 pub use clearance::keep_clear;
@@ -37,6 +42,7 @@ pub use course::{Course, Weight};
 pub use deadline::Deadline;
 pub use distance_field::DistanceField;
 pub use graph::Graph;
+pub use nudge::nudge;
 pub use outcome::{Failure, SearchLimits};
 pub use path::{Path, PathLeg};
 pub use reservations::Reservations;

@@ -2,7 +2,7 @@
 
 use super::states::{LazyEdge, NONE, SearchNode, State};
 use super::{Agent, Graph};
-use crate::geometry::heading;
+use crate::geometry::{greater, heading, lesser};
 
 /// The move from `node`, which reaches the state `from`, to the state `to`, at the earliest time
 /// that turning and the two safe intervals allow. Walls and traffic are not looked at.
@@ -18,7 +18,7 @@ pub fn unchecked(graph: &Graph, node: &SearchNode, from: &State, to: &State) -> 
             last_turn = agent.turn_time(direction, agent.goal_heading);
         }
     }
-    let departure = ready.max(to.safe.start - duration);
+    let departure = greater(ready, to.safe.start - duration);
     let g = departure + duration + last_turn;
     (departure <= last_departure(from, to, duration)).then_some(LazyEdge {
         from: NONE,
@@ -33,7 +33,7 @@ pub fn unchecked(graph: &Graph, node: &SearchNode, from: &State, to: &State) -> 
 /// The last departure that keeps a move of `duration` within both safe intervals.
 #[inline]
 pub fn last_departure(from: &State, to: &State, duration: f64) -> f64 {
-    from.safe.end.min(to.safe.end - duration).min(f64::MAX)
+    lesser(lesser(from.safe.end, to.safe.end - duration), f64::MAX)
 }
 
 /// The search node that the checked `edge` from the state `from` gives to `to`, whose index is `state`.

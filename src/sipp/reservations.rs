@@ -2,6 +2,7 @@
 
 use super::Disc;
 use super::blocks::Blocks;
+use super::passages::{Passages, Track};
 use crate::geometry::{Interval, Motion, Point, TOLERANCE};
 use std::ops::ControlFlow;
 
@@ -13,22 +14,13 @@ pub struct Segment {
     pub owner: usize,
 }
 
-/// A segment's stay near one block. Rounding to `f32` keeps the order of times, so a comparison
-/// of rounded times never misses an overlap.
-#[derive(Clone, Copy, Debug)]
-struct Entry {
-    start: f32,
-    end: f32,
-    segment: u32,
-}
-
 /// The motions of numbered owners. Each block lists the segments that a robot whose centre is in
 /// the block could touch, so a query walks only the blocks under its centre line.
 #[derive(Clone, Debug)]
 pub struct Reservations {
     blocks: Blocks,
     largest_radius: f64,
-    entries: Vec<Vec<Entry>>,
+    passages: Vec<Passages>,
     segments: Vec<Segment>,
     unused: Vec<u32>,
     by_owner: Vec<Vec<u32>>,
@@ -42,7 +34,7 @@ impl Reservations {
         Self {
             blocks,
             largest_radius: largest_radius + TOLERANCE,
-            entries: vec![Vec::new(); blocks.count()],
+            passages: vec![Passages::default(); blocks.count()],
             segments: Vec::new(),
             unused: Vec::new(),
             by_owner: vec![Vec::new(); owners],
@@ -60,8 +52,7 @@ impl Reservations {
             self.segments[segment as usize] = new;
             self.by_owner[owner].push(segment);
             self.blocks.near(&motion, disc.radius + self.largest_radius, |block, stay| {
-                let (start, end) = (stay.start as f32, stay.end as f32);
-                self.entries[block].push(Entry { start, end, segment });
+                self.passages[block].add(segment, &motion, disc.radius, stay);
             });
         }
     }
@@ -71,7 +62,7 @@ impl Reservations {
         for id in self.by_owner[owner].drain(..) {
             let Segment { motion, disc, .. } = &self.segments[id as usize];
             self.blocks.near(motion, disc.radius + self.largest_radius, |block, _| {
-                self.entries[block].retain(|entry| entry.segment != id);
+                self.passages[block].remove(id);
             });
             self.unused.push(id);
         }
@@ -90,7 +81,7 @@ impl Reservations {
     /// The segments that may be near `place` at some time in `during`.
     #[inline]
     pub fn around(&self, place: Point, during: Interval) -> impl Iterator<Item = u32> {
-        self.in_block(self.blocks.at(place), during)
+        self.passages[self.blocks.at(place)].during(during)
     }
 
     /// Calls `visit`, perhaps more than once, with each segment that may come near `motion` within
@@ -103,14 +94,43 @@ impl Reservations {
         mut visit: impl FnMut(u32) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
         self.blocks.along(motion, |block, stay| {
-            self.in_block(block, stay.widened(margin)).try_for_each(&mut visit)
+            self.passages[block].during(stay.widened(margin)).try_for_each(&mut visit)
         })
     }
 
+    /// Like [`along`](Self::along), but leaves out most segments that a disc of `radius` misses. The
+    /// times must be finite.
     #[inline]
-    fn in_block(&self, block: usize, during: Interval) -> impl Iterator<Item = u32> {
-        let (start, end) = (during.start as f32, during.end as f32);
-        let overlaps = move |entry: &&Entry| (entry.start <= end) & (entry.end >= start);
-        self.entries[block].iter().filter(overlaps).map(|entry| entry.segment)
+    pub fn touching_move<T>(
+        &self,
+        motion: &Motion,
+        radius: f64,
+        margin: f64,
+        mut visit: impl FnMut(u32) -> ControlFlow<T>,
+    ) -> ControlFlow<T> {
+        // Being early or late by the margin is no worse than being larger by the way driven in it.
+        let drift = if margin > 0.0 { margin * motion.velocity.norm() } else { 0.0 };
+        let during = Interval::new(motion.start, motion.end).widened(margin);
+        let disc = Track::in_all_lanes(motion, radius + drift, during);
+        self.blocks.along(motion, |block, stay| {
+            let visit = |id| visit(id).map_continue(|()| None);
+            self.passages[block].touching(&disc, stay.widened(margin), visit)
+        })
+    }
+
+    /// Calls `visit` with each segment that may touch a disc of `radius` at `place` after the time
+    /// `from`. It returns a time, and segments that come only after that may then be left out.
+    #[inline]
+    pub fn touching_place(
+        &self,
+        place: Point,
+        radius: f64,
+        from: f64,
+        mut visit: impl FnMut(u32) -> f64,
+    ) {
+        let during = Interval::new(from, f64::INFINITY);
+        let disc = Track::in_all_lanes(&Motion::standing(place, from, from), radius, during);
+        let visit = |id| ControlFlow::<(), _>::Continue(Some(visit(id)));
+        let _ = self.passages[self.blocks.at(place)].touching(&disc, during, visit);
     }
 }

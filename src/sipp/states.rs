@@ -3,19 +3,24 @@
 use crate::geometry::{Interval, Point};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::ops::Range;
 
 /// No index.
 pub const NONE: u32 = u32::MAX;
 
-/// A vertex and one of its safe intervals.
+/// A vertex and one of its safe intervals, or all of its time that has not been looked at yet.
 #[derive(Clone, Copy, Debug)]
 pub struct State {
     pub vertex: u32,
     pub position: Point,
     pub safe: Interval,
+    /// If not, `safe` only covers the vertex's remaining safe intervals, and no edge leads here.
+    pub is_known: bool,
+    /// The state of the same vertex that comes before it in time.
+    pub earlier: u32,
     /// The estimated seconds to the goal.
     pub h: f64,
+    /// What is added to `h` in the open list, since the search has left it behind.
+    pub penalty: f32,
     /// The earliest checked arrival, and the search node that gives it. Cost is time.
     pub g: f64,
     pub node: u32,
@@ -31,6 +36,30 @@ pub struct State {
     pub last_shortcut: u32,
     /// The arrival that its place in the open list stands for; infinite if it has none.
     pub g_in_open: f64,
+}
+
+impl State {
+    /// A state that stands for all safe intervals of `vertex` from the time `from` on.
+    #[inline]
+    pub(super) fn unknown(vertex: u32, position: Point, h: f64, from: f64) -> Self {
+        Self {
+            vertex,
+            position,
+            safe: Interval::new(from, f64::INFINITY),
+            is_known: false,
+            earlier: NONE,
+            h,
+            g: f64::INFINITY,
+            node: NONE,
+            is_expanded: false,
+            was_expanded: false,
+            edges: NONE,
+            deferred_steps: NONE,
+            last_shortcut: NONE,
+            penalty: 0.0,
+            g_in_open: f64::INFINITY,
+        }
+    }
 }
 
 /// A checked way to a state. It never changes, so a state can be reopened under its children.
@@ -62,15 +91,15 @@ pub struct LazyEdge {
 /// Everything that a search allocates.
 #[derive(Debug, Default)]
 pub struct States {
-    /// For each vertex, its first state and one more than the number of them; zeros if unseen.
-    seen: Vec<[u32; 2]>,
-    visited: Vec<u32>,
+    /// For each vertex, one more than the index of its latest state; 0 if it is unseen.
+    seen: Vec<u32>,
     /// The search node that each deferred step starts from, and the next such step into the same state.
     deferred_steps: Vec<(u32, u32)>,
     pub(super) states: Vec<State>,
     pub(super) nodes: Vec<SearchNode>,
     edges: Vec<LazyEdge>,
-    open: BinaryHeap<Reverse<(u64, u32)>>,
+    /// Each priority with its state in the low bits: one integer compares faster than a pair.
+    open: BinaryHeap<Reverse<u128>>,
     pub(super) intervals: Vec<Interval>,
     pub(super) neighbours: Vec<u32>,
 }
@@ -83,9 +112,9 @@ impl States {
 
     /// Forgets the last search, in time proportional to its size.
     pub(super) fn reset(&mut self, vertex_count: usize) {
-        self.visited.drain(..).for_each(|vertex| self.seen[vertex as usize] = [0; 2]);
+        self.states.iter().for_each(|state| self.seen[state.vertex as usize] = 0);
         if self.seen.len() < vertex_count {
-            self.seen = vec![[0; 2]; vertex_count];
+            self.seen = vec![0; vertex_count];
         }
         self.states.clear();
         self.nodes.clear();
@@ -94,37 +123,27 @@ impl States {
         self.open.clear();
     }
 
-    /// The states of `vertex`, if it has been seen.
+    /// The latest state of `vertex`, if it has been seen.
     #[inline]
-    pub(super) fn of(&self, vertex: u32) -> Option<Range<u32>> {
-        let [first, count] = *self.seen.get(vertex as usize)?;
-        Some(first..first + count.checked_sub(1)?)
+    pub(super) fn latest(&self, vertex: u32) -> Option<u32> {
+        self.seen.get(vertex as usize)?.checked_sub(1)
     }
 
-    /// Makes a state of `vertex` for each of `self.intervals`.
+    /// The state `index` and those before it at the same vertex, latest first.
+    pub(super) fn back_from(&self, index: u32) -> impl Iterator<Item = u32> {
+        let earlier = |&index: &u32| Some(self.state(index).earlier).filter(|&it| it != NONE);
+        std::iter::successors(Some(index), earlier)
+    }
+
+    /// Adds `state` as the latest of its vertex.
     #[inline]
-    pub(super) fn create(&mut self, vertex: u32, position: Point, h: f64) -> Range<u32> {
-        let first = self.states.len() as u32;
-        self.states.extend(self.intervals.iter().map(|&safe| State {
-            vertex,
-            position,
-            safe,
-            h,
-            g: f64::INFINITY,
-            node: NONE,
-            is_expanded: false,
-            was_expanded: false,
-            edges: NONE,
-            deferred_steps: NONE,
-            last_shortcut: NONE,
-            g_in_open: f64::INFINITY,
-        }));
-        self.visited.push(vertex);
-        if self.seen.len() <= vertex as usize {
-            self.seen.resize(vertex as usize + 1, [0; 2]);
+    pub(super) fn add(&mut self, state: State) -> u32 {
+        if self.seen.len() <= state.vertex as usize {
+            self.seen.resize(state.vertex as usize + 1, 0);
         }
-        self.seen[vertex as usize] = [first, self.intervals.len() as u32 + 1];
-        first..self.states.len() as u32
+        self.states.push(state);
+        self.seen[state.vertex as usize] = self.states.len() as u32;
+        self.states.len() as u32 - 1
     }
 
     #[inline]
@@ -151,32 +170,32 @@ impl States {
         (state.g, state.node, state.is_expanded) = (g, index, false);
     }
 
-    /// Marks a state as expanded, and returns it.
+    /// Marks a state as expanded, and returns its search node.
     #[inline]
-    pub(super) fn close(&mut self, index: u32) -> State {
+    pub(super) fn close(&mut self, index: u32) -> u32 {
         let state = self.state_mut(index);
         (state.is_expanded, state.was_expanded) = (true, true);
-        *state
+        state.node
     }
 
-    /// Notes the step from `node` to `state` for later, if an edge is at least as early as `time`.
+    /// Whether an edge into `state` is at least as early as `time`.
     #[inline]
-    pub(super) fn defer_step_if_beaten(&mut self, state: u32, node: u32, time: f64) -> bool {
-        let state = &mut self.states[state as usize];
-        let is_beaten = self.edges.get(state.edges as usize).is_some_and(|best| best.g <= time);
-        if is_beaten {
-            self.deferred_steps.push((node, state.deferred_steps));
-            state.deferred_steps = self.deferred_steps.len() as u32 - 1;
-        }
-        is_beaten
+    pub(super) fn has_edge_by(&self, state: u32, time: f64) -> bool {
+        self.edges.get(self.state(state).edges as usize).is_some_and(|best| best.g <= time)
     }
 
+    /// Notes the step from `node` to `state` for later.
     #[inline]
-    pub(super) fn take_deferred_step(&mut self, state: u32) -> Option<u32> {
-        let state = &mut self.states[state as usize];
-        let node;
-        (node, state.deferred_steps) = *self.deferred_steps.get(state.deferred_steps as usize)?;
-        Some(node)
+    pub(super) fn defer_step(&mut self, state: u32, node: u32) {
+        let first = &mut self.states[state as usize].deferred_steps;
+        self.deferred_steps.push((node, *first));
+        *first = self.deferred_steps.len() as u32 - 1;
+    }
+
+    /// The search node of the deferred step `index`, and the next step in its list.
+    #[inline]
+    pub(super) fn deferred_step(&self, index: u32) -> Option<(u32, u32)> {
+        self.deferred_steps.get(index as usize).copied()
     }
 
     /// Adds `edge` to those into `state`, in order of arrival.
@@ -203,17 +222,17 @@ impl States {
 
     #[inline]
     pub(super) fn push(&mut self, priority: u64, state: u32) {
-        self.open.push(Reverse((priority, state)));
+        self.open.push(Reverse(u128::from(priority) << 64 | u128::from(state)));
     }
 
     #[inline]
     pub(super) fn pop(&mut self) -> Option<(u64, u32)> {
-        self.open.pop().map(|entry| entry.0)
+        self.open.pop().map(|Reverse(entry)| ((entry >> 64) as u64, entry as u32))
     }
 
     /// Whether nothing in the open list comes before `priority`.
     #[inline]
     pub(super) fn is_first(&self, priority: u64) -> bool {
-        self.open.peek().is_none_or(|next| priority <= next.0.0)
+        self.open.peek().is_none_or(|next| priority <= (next.0 >> 64) as u64)
     }
 }

@@ -45,7 +45,9 @@ pub fn straighten(graph: &Graph, traffic: &Traffic, states: &States, last: u32) 
             }
             let last = moves::last_departure(from, to, edge.duration);
             let window = Interval::new(edge.departure, last.min(edge.departure + to_beat - edge.g));
-            if let Some(departure) = traffic.first_departure(from.position, to.position, window) {
+            let is_checked = is_known && edge.departure == found[index].departure;
+            let check = || traffic.first_departure(from.position, to.position, window);
+            if let Some(departure) = is_checked.then_some(edge.departure).or_else(check) {
                 let g = edge.g + (departure - edge.departure);
                 winner = Some(LazyEdge { from: earlier as u32, departure, g, ..edge });
             }

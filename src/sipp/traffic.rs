@@ -2,7 +2,7 @@
 
 use super::paper::constrained_departures;
 use super::{Agent, Reservations, SlowZones};
-use crate::geometry::{Interval, Motion, PLANNER_TOLERANCE, Point, unsafe_departures};
+use crate::geometry::{Interval, Motion, PLANNER_TOLERANCE, Point, greater, unsafe_departures};
 use std::ops::ControlFlow::{Break, Continue};
 
 /// What a robot must keep from one segment.
@@ -60,33 +60,54 @@ impl<'a> Traffic<'a> {
     }
 
     /// Replaces `safe` with the safe intervals of `place` that end after `from`, in time order.
-    #[inline]
     pub fn safe_intervals(&self, place: Point, from: f64, safe: &mut Vec<Interval>) {
+        self.first_safe_intervals(place, Interval::new(from, f64::INFINITY), safe);
+    }
+
+    /// Replaces `safe` with the first of those intervals, among them all that meet `during`. Returns
+    /// a time before which no other begins; it is infinite if there is none.
+    #[inline]
+    pub fn first_safe_intervals(
+        &self,
+        place: Point,
+        during: Interval,
+        safe: &mut Vec<Interval>,
+    ) -> f64 {
         safe.clear();
-        let is_start = place == self.agent.start;
-        let future = Interval::new(from - self.time_margin, f64::INFINITY);
-        for id in self.reservations.around(place, future) {
-            let keep = self.separation(id, is_start);
-            if let Some(near) = self.reservations.segment(id).motion.times_near(place, keep.metres)
-            {
-                safe.push(near.widened(keep.seconds));
-            }
-        }
+        let (is_start, margin) = (place == self.agent.start, self.time_margin);
+        // The first unsafe time that begins after `during`.
+        let mut next = Interval::new(f64::INFINITY, f64::INFINITY);
+        self.reservations.touching_place(
+            place,
+            self.agent.disc.radius,
+            during.start - margin,
+            |id| {
+                let keep = self.separation(id, is_start);
+                let near = self.reservations.segment(id).motion.times_near(place, keep.metres);
+                match near.map(|near| near.widened(keep.seconds)) {
+                    Some(taken) if taken.start <= during.end => safe.push(taken),
+                    Some(taken) if taken.start < next.start => next = taken,
+                    _ => {}
+                }
+                next.start + margin
+            },
+        );
         // So far it holds the unsafe times. Each gap is written over one that has been read.
         safe.sort_unstable_by(|a, b| a.start.total_cmp(&b.start));
-        let (mut free_from, mut gaps) = (from, 0);
+        let (mut free_from, mut gaps) = (during.start, 0);
         for index in 0..safe.len() {
             let taken = safe[index];
             if taken.start > free_from {
                 safe[gaps] = Interval::new(free_from, taken.start);
                 gaps += 1;
             }
-            free_from = free_from.max(taken.end);
+            free_from = greater(free_from, taken.end);
         }
         safe.truncate(gaps);
-        if free_from.is_finite() {
-            safe.push(Interval::new(free_from, f64::INFINITY));
+        if free_from < next.start {
+            safe.push(Interval::new(free_from, next.start));
         }
+        free_from.max(next.end)
     }
 
     /// If leaving `from` at `departure` and reaching `to` `duration` seconds later collides, a
@@ -101,21 +122,25 @@ impl<'a> Traffic<'a> {
             let times = times.widened(margin);
             (times.start < departure && departure < times.end).then_some(times.end)
         };
-        let search = self.reservations.along(&timed, self.time_margin + gap, |id| {
-            let (other, keep) = (self.reservations.segment(id), self.separation(id, at_start));
-            let mut later = None;
-            if keep.seconds > 0.0 || timed.comes_within(&other.motion, keep.metres) {
-                later = unsafe_departures(&shape, &other.motion, keep.metres)
-                    .and_then(|times| end_if_hit(times, keep.seconds));
-            }
-            if let (None, Some(cell)) = (later, self.paper_cell)
-                && !(at_start && self.excuse(id).is_some())
-            {
-                later = constrained_departures(&shape, self.agent.disc.radius, other, cell, gap)
-                    .and_then(|times| end_if_hit(times, keep.seconds));
-            }
-            later.map_or(Continue(()), Break)
-        });
+        // The paper's test also forbids moves that touch nothing.
+        let radius = self.paper_cell.map_or(self.agent.disc.radius, |_| f64::INFINITY);
+        let search =
+            self.reservations.touching_move(&timed, radius, self.time_margin + gap, |id| {
+                let (other, keep) = (self.reservations.segment(id), self.separation(id, at_start));
+                let mut later = None;
+                if keep.seconds > 0.0 || timed.comes_within(&other.motion, keep.metres) {
+                    later = unsafe_departures(&shape, &other.motion, keep.metres)
+                        .and_then(|times| end_if_hit(times, keep.seconds));
+                }
+                if let (None, Some(cell)) = (later, self.paper_cell)
+                    && !(at_start && self.excuse(id).is_some())
+                {
+                    later =
+                        constrained_departures(&shape, self.agent.disc.radius, other, cell, gap)
+                            .and_then(|times| end_if_hit(times, keep.seconds));
+                }
+                later.map_or(Continue(()), Break)
+            });
         search.break_value()
     }
 

@@ -53,6 +53,21 @@ fn plans_are_the_same_at_any_thread_count() {
     }
 }
 
+/// So many robots are planned in batches, in which some collide and are planned again.
+#[test]
+fn a_thousand_robots_get_the_same_plan_at_any_thread_count() {
+    let (map, mut free) = scattered(&mut fastrand::Rng::with_seed(3), 150, 0.03);
+    // Each trip stays within a square of 30 cells.
+    free.retain(|&(x, y)| x % 2 == 0 && y % 2 == 0);
+    free.truncate(2200);
+    free.sort_by_key(|&(x, y)| (x / 30, if x / 30 % 2 == 0 { y / 30 } else { 4 - y / 30 }));
+    let trips = free.chunks(2).enumerate();
+    let request = request(trips.map(|(index, ends)| on_cells(index, ends[0], ends[1])));
+    let [one, three] =
+        [1, 3].map(|threads| solve(&map, &request, &Options { threads, ..unhurried() }));
+    assert_eq!(one.robots, three.robots);
+}
+
 #[test]
 fn head_on_diagonal_and_close_following_robots_are_planned() {
     let head_on =

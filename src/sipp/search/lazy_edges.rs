@@ -11,7 +11,7 @@ use crate::sipp::states::{LazyEdge, NONE};
 /// What is known of an edge when it is queued.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum EdgeKind {
-    /// A step to a neighbour, which the graph keeps clear of walls.
+    /// A move that is known to be clear of walls, such as a step to a neighbour.
     Step,
     /// A longer move, which may cross a wall.
     Shortcut,
@@ -87,7 +87,8 @@ impl Search<'_> {
     }
 
     /// Line 15: whether `g` beats both the state's best arrival and the limit on the cost.
-    fn would_improve(&self, index: u32, g: f64) -> bool {
+    #[inline]
+    pub(super) fn would_improve(&self, index: u32, g: f64) -> bool {
         let state = self.states.state(index);
         g < state.g - 1e-9 && state.h < (self.limits.cost - g) * self.course.weight
     }

@@ -6,23 +6,27 @@
 //! | File | Speed-up |
 //! | --- | --- |
 //! | `lazy_edges.rs` | A move is checked only when it reaches the front of OPEN. |
+//! | `lazy_intervals.rs` | The safe intervals of a vertex are found only then, too. |
 //! | `deferred_steps.rs` | A step that a shortcut beats is not queued until that shortcut fails. |
 //! | `shortcuts.rs` | A shortcut from the parent has a bounded length, and is tried once. |
-//! | `strides.rs` | With the goal in sight, long moves cross free floor. |
+//! | `strides.rs` | Long moves cross free floor. |
+//! | `window.rs` | States far behind the front of the search count as dearer. |
 //! | `reopening.rs` | An expanded state is opened again only where Property 2 needs it. |
 //! | `open_list.rs` | No f-value is below a bound on the finish. |
 
 mod deferred_steps;
 mod lazy_edges;
+mod lazy_intervals;
 mod open_list;
 mod reopening;
 mod shortcuts;
 mod strides;
+mod window;
 
 use super::states::{NONE, SearchNode, State};
 use super::straighten::straighten;
 use super::{Course, Deadline, Failure, Path, SearchLimits, States, Traffic};
-use std::ops::Range;
+use crate::geometry::Point;
 
 /// Plans the robot of `course` through `traffic`, using `states` as its memory.
 pub fn search(
@@ -40,7 +44,8 @@ pub fn search(
         limits,
         goal: NONE,
         least_f: 0.0,
-        least_h: f64::INFINITY,
+        stride_below: f64::INFINITY,
+        front: f64::INFINITY,
     };
     search.open_start()?; // 1 to 3
     let last = search.run(deadline)?; // 4 to 22
@@ -57,8 +62,22 @@ struct Search<'a> {
     goal: u32,
     /// The robot cannot finish before this time, so no f-value is lower.
     least_f: f64,
-    /// The least h-value of any state that has made a stride.
-    least_h: f64,
+    /// Only a state with a lower h-value than this makes a stride.
+    stride_below: f64,
+    /// The least h-value of any expanded state.
+    front: f64,
+}
+
+/// An expanded search node, as the moves from it need it.
+struct Origin {
+    node: u32,
+    vertex: u32,
+    position: Point,
+    g: f64,
+    /// The end of its safe interval.
+    leave_by: f64,
+    /// Its parent, if shortcuts may start from there.
+    parent: Option<u32>,
 }
 
 impl Search<'_> {
@@ -66,13 +85,14 @@ impl Search<'_> {
     fn open_start(&mut self) -> Result<(), Failure> {
         let agent = self.course.graph.agent;
         let ready = agent.start_time + self.limits.delay;
-        let start =
-            self.states_of(self.course.graph.start.vertex).next().ok_or(Failure::Trapped)?;
-        self.goal = self.states_of(self.course.graph.goal.vertex).last().ok_or(Failure::Blocked)?;
-        let (first, last) = (*self.states.state(start), self.states.state(self.goal).safe);
+        let (start, goal) = (self.course.graph.start.vertex, self.course.graph.goal.vertex);
+        let start = self.state_at(start, agent.start_time).ok_or(Failure::Trapped)?;
+        let first = *self.states.state(start);
         if first.safe.start > agent.start_time || first.safe.end < ready {
             return Err(Failure::Trapped);
-        } else if last.end.is_finite() || last.start >= self.limits.cost {
+        }
+        self.goal = self.state_at(goal, f64::INFINITY).ok_or(Failure::Blocked)?;
+        if self.states.state(self.goal).safe.start >= self.limits.cost {
             return Err(Failure::Blocked);
         } else if start != self.goal {
             self.least_f = self.finish_bound(ready + first.h).ok_or(Failure::Blocked)?;
@@ -89,11 +109,16 @@ impl Search<'_> {
     /// goal's search node.
     fn run(&mut self, deadline: &Deadline) -> Result<u32, Failure> {
         let mut rounds = 0_u32;
-        while let Some(s) = self.pop_from_open() {
+        while let Some((mut s, g)) = self.pop_from_open() {
             if rounds.is_multiple_of(256) && deadline.has_passed() {
                 return Err(Failure::TimedOut);
             }
             rounds = rounds.wrapping_add(1);
+            if self.demote_if_behind(s, g) {
+                continue;
+            } else if !self.states.state(s).is_known {
+                s = self.split(s, g); // 28
+            }
             if !self.evaluate_edges_into(s) {
                 continue;
             } else if s == self.goal {
@@ -106,49 +131,59 @@ impl Search<'_> {
         Err(if has_refuge { Failure::Blocked } else { Failure::Trapped })
     }
 
-    /// Lines 6 to 9, and 23 to 31 of `getSuccessors`: queues a step from the state `index` to each
-    /// neighbour, and a shortcut from its parent. Lines 33 and 15 to 18 follow in `lazy_edges.rs`.
+    /// Line 6: queues the moves from the state `index` to each neighbour.
     fn expand(&mut self, index: u32) {
-        let s = self.states.close(index);
-        let parent = self.shortcut_origin(&s);
+        let node = self.states.close(index);
+        let s = self.origin(node);
+        let h = self.states.state(index).h;
+        self.front = self.front.min(h);
         let graph = &self.course.graph;
         let mut neighbours = std::mem::take(&mut self.states.neighbours);
         graph.neighbours(s.vertex, graph.moves, &mut neighbours); // 6
         for &cfg in &neighbours {
-            for next in self.states_of(cfg) {
-                let successor = self.states.state(next); // 28, 29
-                let m_time = self.course.graph.driving_time(s.position, successor.position); // 25
-                let (start_t, end_t) = (s.g + m_time, s.safe.end + m_time); // 26, 27
-                if successor.safe.start > end_t {
-                    break; // 30, 31; the later intervals begin later still
-                } else if successor.safe.end < s.g {
-                    continue; // 30, 31
-                } else if successor.was_expanded {
-                    self.reopen_if_needed(&s, next, start_t);
-                    continue;
-                }
-                if let Some(parent) = parent {
+            let latest = self.latest_state(cfg);
+            self.queue_successors(&s, latest, NONE);
+        }
+        self.states.neighbours = neighbours;
+        self.stride(&s, h);
+    }
+
+    /// Lines 7 to 9, and 23 to 31 of `getSuccessors`: queues a step from `s`, and a shortcut from its
+    /// parent, into the states of one neighbour from `latest` back to just after `end`. Lines 33 and
+    /// 15 to 18 follow in `lazy_edges.rs`.
+    #[inline(always)]
+    fn queue_successors(&mut self, s: &Origin, latest: u32, end: u32) {
+        let cfg = self.states.state(latest).position;
+        let m_time = self.course.graph.driving_time(s.position, cfg); // 25
+        let (start_t, end_t) = (s.g + m_time, s.leave_by + m_time); // 26, 27
+        let mut next = latest;
+        while next != end {
+            let successor = self.states.state(next); // 28, 29
+            let earlier = successor.earlier;
+            if successor.safe.end < s.g {
+                break; // 30, 31; the earlier intervals end earlier still
+            } else if successor.safe.start > end_t {
+                // 30, 31
+            } else if !successor.is_known {
+                self.note_step(s, next, start_t);
+            } else if successor.was_expanded {
+                self.reopen_if_needed(s, next, start_t);
+            } else {
+                // A shortcut gains nothing where the step is early enough to wait.
+                if let Some(parent) = s.parent.filter(|_| start_t > successor.safe.start) {
                     self.queue_shortcut(parent, next); // 8, 9
                 }
                 self.queue_or_defer_step(s.node, next, start_t); // 7
             }
+            next = earlier;
         }
-        self.states.neighbours = neighbours;
-        self.stride(&s, parent);
     }
 
-    /// Line 28: the states of `vertex`, one for each safe interval, made on first use.
     #[inline]
-    fn states_of(&mut self, vertex: u32) -> Range<u32> {
-        self.states.of(vertex).unwrap_or_else(|| self.make_states(vertex))
-    }
-
-    fn make_states(&mut self, vertex: u32) -> Range<u32> {
-        let position = self.course.graph.position(vertex);
-        let metres_to_go = self.course.estimate(vertex, position);
-        let agent = &self.course.graph.agent;
-        let too_soon = agent.start_time + 0.999 * (position - agent.start).norm() / agent.speed;
-        self.traffic.safe_intervals(position, too_soon, &mut self.states.intervals);
-        self.states.create(vertex, position, metres_to_go / agent.speed)
+    fn origin(&self, node: u32) -> Origin {
+        let found = self.states.node(node);
+        let State { vertex, position, safe, .. } = *self.states.state(found.state);
+        let parent = self.shortcut_origin(found);
+        Origin { node, vertex, position, g: found.arrival, leave_by: safe.end, parent }
     }
 }

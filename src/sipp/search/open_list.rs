@@ -15,6 +15,7 @@ impl Search<'_> {
     }
 
     /// Line 18: puts a state into OPEN for the arrival `g`, unless it is there for an earlier one.
+    #[inline]
     pub(super) fn insert_into_open(&mut self, index: u32, g: f64) {
         if g < self.states.state(index).g_in_open {
             self.states.state_mut(index).g_in_open = g;
@@ -22,14 +23,16 @@ impl Search<'_> {
         }
     }
 
-    /// Line 5: takes the first state out of OPEN. Entries that a better one has replaced are skipped.
+    /// Line 5: takes the first state out of OPEN, with the arrival that it was there for. Entries
+    /// that a better one has replaced are skipped.
     #[inline]
-    pub(super) fn pop_from_open(&mut self) -> Option<u32> {
+    pub(super) fn pop_from_open(&mut self) -> Option<(u32, f64)> {
         loop {
             let (key, index) = self.states.pop()?;
-            if key == self.key(index, self.states.state(index).g_in_open) {
+            let g = self.states.state(index).g_in_open;
+            if key == self.key(index, g) {
                 self.states.state_mut(index).g_in_open = f64::INFINITY;
-                return Some(index);
+                return Some((index, g));
             }
         }
     }
@@ -43,7 +46,7 @@ impl Search<'_> {
     /// The f-value, then the value that breaks ties, packed to compare as one integer.
     fn key(&self, index: u32, g: f64) -> u64 {
         let state = self.states.state(index);
-        let (mut f, mut tie) = (g + state.h, state.h);
+        let (mut f, mut tie) = (g + state.h + f64::from(state.penalty), state.h);
         if f < self.least_f {
             // The robot cannot finish before `least_f`, so all lower f-values tie. Prefer states
             // that were never expanded: reopening one cannot finish sooner.

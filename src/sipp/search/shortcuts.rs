@@ -5,19 +5,20 @@
 use super::Search;
 use super::lazy_edges::EdgeKind;
 use crate::model::Moves;
-use crate::sipp::states::{NONE, SearchNode, State};
+use crate::sipp::states::{NONE, SearchNode};
 
 /// In cells.
-const LONGEST_SHORTCUT: f64 = 40.0;
+const LONGEST_SHORTCUT: f64 = 20.0;
 
 impl Search<'_> {
     /// The parent of `s`, if shortcuts may start from it.
     #[inline]
-    pub(super) fn shortcut_origin(&self, s: &State) -> Option<u32> {
+    pub(super) fn shortcut_origin(&self, s: &SearchNode) -> Option<u32> {
         let graph = &self.course.graph;
-        let SearchNode { parent, departure, arrival, .. } = *self.states.node(s.node);
-        let cells = (arrival - departure) * graph.agent.speed / graph.roadmap.grid().cell_size();
-        let is_allowed = graph.moves == Moves::AnyAngle && cells < LONGEST_SHORTCUT;
+        let SearchNode { parent, departure, arrival, .. } = *s;
+        let metres = (arrival - departure) * graph.agent.speed;
+        let longest = LONGEST_SHORTCUT * graph.roadmap.grid().cell_size();
+        let is_allowed = graph.moves == Moves::AnyAngle && metres < longest;
         (is_allowed && parent != NONE).then_some(parent)
     }
 
