@@ -3,9 +3,9 @@
 use super::Planner;
 use crate::geometry::Point;
 use crate::model::Moves;
-use crate::sipp::{Agent, Disc, DistanceField, Graph};
+use crate::sipp::{Agent, Disc, DistanceField, Graph, Roadmap};
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 /// The most vertices, over all goals, that distances are remembered for.
 const KEPT_VERTICES: usize = 8_000_000;
@@ -14,8 +14,9 @@ const KEPT_VERTICES: usize = 8_000_000;
 #[derive(Debug)]
 pub(crate) struct TravelDistances {
     planner: Arc<Planner>,
-    /// By goal and radius, with the one that was used last at the front.
-    fields: VecDeque<((Point, f64), DistanceField)>,
+    /// By goal and roadmap, with the one that was used last at the front. A roadmap that is made
+    /// anew for the same radius numbers its landmarks differently.
+    fields: VecDeque<((Point, Weak<Roadmap>), DistanceField)>,
 }
 
 impl TravelDistances {
@@ -56,10 +57,10 @@ impl TravelDistances {
             goal_heading: None,
         };
         let roadmap = grids.roadmap_with_landmarks(2.0 * disc.radius, disc.radius).ok()?;
+        let key = (goal, Arc::downgrade(&roadmap));
         let graph = Graph::new(&agent, roadmap, Moves::AnyAngle);
 
-        let key = (goal, disc.radius);
-        let kept = self.fields.iter().position(|field| field.0 == key);
+        let kept = self.fields.iter().position(|(it, _)| it.0 == goal && it.1.ptr_eq(&key.1));
         let mut field = kept.and_then(|index| self.fields.remove(index)).map_or_else(
             || {
                 let mut field = DistanceField::default();
@@ -85,5 +86,26 @@ impl TravelDistances {
         self.fields.push_front((key, field));
         self.fields.truncate((KEPT_VERTICES / graph.vertex_count()).clamp(1, 1024));
         metres
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::map::{Frame, OccupancyMap};
+
+    #[test]
+    fn distances_hold_for_more_radii_than_roadmaps_are_kept() {
+        let is_pillar = |column: usize, row: usize| column % 16 >= 12 && row % 16 >= 12;
+        let map = OccupancyMap::from_fn(400, 400, 0.1, Frame::default(), is_pillar).unwrap();
+        let planner = Arc::new(Planner::new(map.into()));
+        let (mut travel, goal) = (TravelDistances::new(planner.clone()), Point::new(20.0, 20.0));
+        for from in [Point::new(16.6, 16.8), Point::new(37.5, 2.2), Point::new(0.6, 39.0)] {
+            for radius in (0..16).map(|step| 0.15 + 0.01 * f64::from(step)) {
+                let fresh = TravelDistances::new(planner.clone()).metres(from, goal, radius, 0.05);
+                let kept = travel.metres(from, goal, radius, 0.05);
+                assert!((kept.unwrap() / fresh.unwrap() - 1.0).abs() < 0.05, "{kept:?} {fresh:?}");
+            }
+        }
     }
 }
