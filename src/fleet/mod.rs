@@ -8,6 +8,7 @@ mod haste_tests;
 mod improve;
 mod jam;
 mod keepout;
+mod latecomers;
 mod lns_repair;
 mod lower_bound;
 mod narrow;

@@ -5,7 +5,7 @@ use super::problem::{Bystanders, Problem};
 use super::screen::Screen;
 use super::smooth::{Lateness, Smoother};
 use super::solve::{self, Solution};
-use super::{improve, keepout, report};
+use super::{improve, keepout, latecomers, report};
 use crate::map::{CellGrid, MapError, OccupancyMap};
 use crate::model::{
     Interrupt, InvalidInput, Options, Plan, Policy, Request, RobotPlan, Site, Status, Task,
@@ -33,7 +33,7 @@ pub enum PlanError {
 /// Why a solution gives no plan.
 enum Unfit {
     /// These robots, as they really drive, miss their gaps between moving obstacles.
-    Late(Vec<usize>),
+    Late(Vec<usize>, Box<Plan>),
     Unsafe(Violations),
 }
 
@@ -121,24 +121,60 @@ impl Planner {
         policy: &Policy,
         interrupt: &Interrupt,
     ) -> Result<Plan, PlanError> {
-        let (begun, options) = (Instant::now(), &policy.options);
+        self.plan_since(
+            Instant::now(),
+            (request, bystanders),
+            Lateness::default(),
+            policy,
+            interrupt,
+        )
+    }
+
+    /// The same, with the time that has been spent and the robots that have been late.
+    fn plan_since(
+        &self,
+        begun: Instant,
+        (request, bystanders): (&Request, Bystanders),
+        mut lateness: Lateness,
+        policy: &Policy,
+        interrupt: &Interrupt,
+    ) -> Result<Plan, PlanError> {
+        let options = &policy.options;
         let after = |share| Deadline::for_solving(begun, share * options.time_limit, interrupt);
-        let (unmasked, mut lateness) = (self.unmasked.as_ref(), Lateness::default());
+        let (unmasked, mut may_split) = (self.unmasked.as_ref(), options.improve == 0.0);
         let mut tries_cells = suits_cells(self.map(), request, options);
         loop {
             let mut problem = Problem::new(&self.grids, request, policy)?;
             (problem.bystanders, problem.zones) = (bystanders, self.site.speed_zones());
             problem.has_landmarks &= !tries_cells;
             let smoother = Smoother::prepare(&mut problem);
+            lateness.give_head_start(&mut problem);
             Screen { unmasked, advice_ends: after(0.2), deadline: after(0.3) }.run(&mut problem);
             lateness.apply(&mut problem);
             let solution = solve::solve(&problem, begun, interrupt);
             let mut plan = match self.finish(&solution, smoother.as_ref(), &after(1.0)) {
                 Ok(plan) => plan,
                 Err(Unfit::Unsafe(violations)) => return Err(violations.into()),
-                Err(Unfit::Late(robots)) => {
-                    lateness.add(robots);
-                    continue;
+                Err(Unfit::Late(late, plan)) => {
+                    lateness.add(&late);
+                    let is_a_part = late.len() < plan.robots.len() && problem.is_among_traffic();
+                    if !(is_a_part && std::mem::take(&mut may_split)) {
+                        continue;
+                    }
+                    let count = bystanders.count + plan.robots.len() - late.len();
+                    let rest = (
+                        &latecomers::request(request, &plan, &late),
+                        Bystanders { count, ..bystanders },
+                    );
+                    let again = self.plan_since(begun, rest, lateness.of(&late), policy, interrupt);
+                    let plan = again
+                        .ok()
+                        .filter(Plan::solved)
+                        .map(|it| latecomers::merged(*plan, &late, it));
+                    match plan.filter(|it| verify_on(&self.site, it, &policy.profiles).is_ok()) {
+                        Some(plan) => plan,
+                        None => continue,
+                    }
                 }
             };
             let may_lack_landmarks =
@@ -171,7 +207,7 @@ impl Planner {
         let mut plan = report::plan(problem, solution);
         let late = smoother.map(|it| it.run(&solution.schedule, &mut plan, deadline));
         if let Some(late) = late.filter(|late| !late.is_empty()) {
-            return Err(Unfit::Late(late));
+            return Err(Unfit::Late(late, plan.into()));
         }
         verify_on(&self.site, &plan, &problem.policy.profiles).map_err(Unfit::Unsafe)?;
         Ok(plan)
@@ -199,7 +235,7 @@ impl Planner {
                 }
                 plan = better;
             }
-            Err(Unfit::Late(_)) => {}
+            Err(Unfit::Late(..)) => {}
             Err(Unfit::Unsafe(violations)) => {
                 plan.notes.push(format!("the improved plan was withheld: {violations}"));
                 return plan;

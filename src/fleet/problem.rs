@@ -54,6 +54,8 @@ pub struct Problem<'a> {
     pub time_margin: f64,
     /// Whether the paths will be given new times that keep only their passing order.
     pub is_retimed: bool,
+    /// The search sees every obstacle this many seconds before it comes.
+    pub head_start: f64,
     pub threads: usize,
     /// For each robot, whether time ran out in the search for a place within its goal tolerance.
     pub gave_up_on_goal: Vec<bool>,
@@ -61,6 +63,7 @@ pub struct Problem<'a> {
     /// For each robot, the coarsest level that it may use.
     levels: Vec<AtomicUsize>,
     hurried: Vec<AtomicBool>,
+    obstacles: OnceLock<Reservations>,
 }
 
 impl<'a> Problem<'a> {
@@ -91,11 +94,13 @@ impl<'a> Problem<'a> {
             has_landmarks: !keeps_to_cells(grids, request, options),
             time_margin: options.time_margin,
             is_retimed: false,
+            head_start: 0.0,
             threads: if options.threads == 0 { *CORES.get_or_init(cores) } else { options.threads },
             gave_up_on_goal: vec![false; request.tasks.len()],
             refusals: tasks().map(|_| OnceLock::new()).collect(),
             levels: tasks().map(|_| AtomicUsize::new(0)).collect(),
             hurried: tasks().map(|_| AtomicBool::new(false)).collect(),
+            obstacles: OnceLock::new(),
         })
     }
 
@@ -117,6 +122,12 @@ impl<'a> Problem<'a> {
                 )
             }
         }
+    }
+
+    /// Whether some of the obstacles are robots that are under way.
+    pub fn is_among_traffic(&self) -> bool {
+        let mut robots = self.request.obstacles.iter().rev().take(self.bystanders.count);
+        robots.any(|robot| robot.trajectory.length() > 0.0)
     }
 
     pub fn profile(&self, robot: usize) -> Profile {
@@ -156,8 +167,21 @@ impl<'a> Problem<'a> {
         Reservations::new(self.grids.map.extent(), block, largest, owners)
     }
 
-    /// A table that holds the moving obstacles.
+    /// A table that holds the moving obstacles, to add to.
     pub fn obstacle_table(&self) -> Reservations {
+        if self.request.obstacles.is_empty() {
+            self.empty_table()
+        } else {
+            self.obstacles().clone()
+        }
+    }
+
+    /// The same to read. It is made once, so the time margin and the head start must be final.
+    pub fn obstacles(&self) -> &Reservations {
+        self.obstacles.get_or_init(|| self.enter_obstacles())
+    }
+
+    fn enter_obstacles(&self) -> Reservations {
         let mut table = self.empty_table();
         for (index, obstacle) in self.request.obstacles.iter().enumerate() {
             let disc = Disc { radius: obstacle.radius + obstacle.margin, body: obstacle.radius };
@@ -278,6 +302,10 @@ impl<'a> Problem<'a> {
             last = (place, waypoint.t);
         }
         motions.push(Motion::standing(last.0, last.1, f64::INFINITY));
+        for motion in &mut motions {
+            motion.start -= self.head_start;
+            motion.end -= self.head_start;
+        }
         motions
     }
 }

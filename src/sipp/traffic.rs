@@ -174,10 +174,20 @@ impl<'a> Traffic<'a> {
     /// The time around `time` in which the whole way from `from` to `to` is free. The excuses of a
     /// cramped start hold if that way is `leaving` it.
     pub fn gap_around(&self, from: Point, to: Point, time: f64, leaving: bool) -> Interval {
-        let (sweep, mut gap) =
-            (Motion::between(from, to, 0.0, 1e-3), Interval::new(0.0, f64::INFINITY));
+        let sweep = Motion::between(from, to, 0.0, 1e-3);
+        let (middle, half) = (from + (to - from) / 2.0, (to - from).norm() / 2.0);
+        let mut gap = Interval::new(f64::NEG_INFINITY, f64::INFINITY);
         let _ = self.reservations.along::<()>(&sweep, f64::INFINITY, |id| {
             let (other, keep) = (self.reservations.segment(id), self.separation(id, leaving));
+            let narrows = |near: Interval| {
+                let near = near.widened(keep.seconds + sweep.end);
+                near.end > gap.start.min(time) && near.start < gap.end.max(time)
+            };
+            if !narrows(Interval::new(other.motion.start, other.motion.end))
+                || !other.motion.times_near(middle, keep.metres + half).is_some_and(narrows)
+            {
+                return Continue(());
+            }
             let metres = keep.metres - 3.0 * PLANNER_TOLERANCE;
             match unsafe_departures(&sweep, &other.motion, metres)
                 .map(|it| it.widened(keep.seconds))

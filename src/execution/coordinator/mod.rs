@@ -36,7 +36,8 @@ pub use interface::{Command, CommandError, Event, Goal, Settings};
 pub use job::{Job, Outcome};
 #[cfg(feature = "ros")]
 pub(crate) use orders::Orders;
-pub(super) use outlook::{DISPATCHED, Outlook, Presence, Stage};
+pub(crate) use outlook::DISPATCHED;
+pub(super) use outlook::{Outlook, Presence, Stage};
 #[cfg(feature = "ros")]
 pub(crate) use states::REMOVED;
 

@@ -126,7 +126,7 @@ impl Coordinator {
         }
         let earliest =
             plan.robots.iter().map(|entry| entry.trajectory.first().t).fold(0.0, f64::min);
-        self.routes.find_tight_pairs(start + earliest, true);
+        self.routes.find_tight_pairs(start + earliest);
         self.routes.ignores_robots = by_timetable.is_some();
     }
 }

@@ -8,7 +8,7 @@ use crate::geometry::Point;
 use crate::model::{Robot, Status};
 
 /// How the ids of a dispatcher's requests begin.
-pub(in crate::execution) const DISPATCHED: &str = "(dispatcher) ";
+pub(crate) const DISPATCHED: &str = "(dispatcher) ";
 
 /// Whether a robot can be given work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use super::member::{Member, Need};
 use super::requests::Pending;
 use super::state::State;
 use super::stop::Stop;
-use super::{Coordinator, Event, Goal};
+use super::{Coordinator, DISPATCHED, Event, Goal};
 use crate::execution::pace::braking_time;
 use crate::execution::routes::Route;
 use crate::execution::{Pose, allowed_error};
@@ -164,6 +164,7 @@ impl Coordinator {
         }
         let mut job = self.snapshot(Purpose::Request, &known)?;
         let request = self.requests.front()?;
+        job.is_dispatched = request.id.starts_with(DISPATCHED);
         job.notes.clone_from(&request.notes);
         request.goals.iter().for_each(|goal| self.enter(goal, &mut job));
         job.is_still = job.obstacles.is_empty() && job.routes.is_still();
@@ -238,6 +239,7 @@ impl Coordinator {
             policy,
             interrupt: Interrupt::default(),
             driving,
+            is_dispatched: false,
             is_still,
             now: self.now,
             handover: self.now + lead,

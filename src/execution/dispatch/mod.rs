@@ -56,6 +56,8 @@ pub struct Dispatcher {
     serial: u64,
     /// When tasks are next matched to robots, unless something changes sooner.
     match_at: f64,
+    /// No request is sent before this time.
+    post_at: f64,
     /// When a robot last drove on, stood at a stop or was paused.
     last_progress: f64,
     now: f64,
@@ -74,6 +76,7 @@ impl Dispatcher {
             margin: 0.0,
             serial: 0,
             match_at: f64::NEG_INFINITY,
+            post_at: f64::NEG_INFINITY,
             last_progress: f64::NEG_INFINITY,
             now: f64::NEG_INFINITY,
         }

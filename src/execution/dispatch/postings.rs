@@ -11,10 +11,18 @@ use crate::model::Place;
 const WEIGHT_OF_WAITING: f64 = 0.25;
 /// A step of priority counts as this many seconds there.
 const WEIGHT_OF_PRIORITY: f64 = 30.0;
+/// Each request has the whole fleet retimed, so a large fleet collects its goals. With this many
+/// robots, a request for one of them is followed by a pause of a second.
+const FLEET_OF_ONE_SECOND: f64 = 400.0;
+/// The longest such pause, in seconds.
+const LONGEST_PAUSE: f64 = 2.0;
 
 impl Dispatcher {
     /// Sends out, in one request, every robot that has somewhere new to go.
     pub(super) fn post_robots(&mut self, coordinator: &mut Coordinator) {
+        if self.now < self.post_at && !self.hands.iter().any(|hand| hand.must_halt) {
+            return;
+        }
         self.serial += 1;
         let request_id = format!("{DISPATCHED}{}", self.serial);
         let mut sent = self.admit_to_stops(&request_id);
@@ -33,6 +41,8 @@ impl Dispatcher {
             })
         };
         if !sent.is_empty() {
+            let pause = (self.hands.len() as f64 / FLEET_OF_ONE_SECOND).powi(2) / sent.len() as f64;
+            self.post_at = self.now + pause.min(LONGEST_PAUSE);
             coordinator.request(
                 request_id,
                 sent.into_iter().filter_map(goal).collect(),

@@ -391,3 +391,15 @@ fn a_direct_task_replaces_the_goal_of_a_paused_robot_even_if_it_is_cancelled() {
     shift.run_to(20.0);
     assert!((shift.position(0) - stopped).norm() < 0.01);
 }
+
+#[test]
+fn a_robot_does_not_wait_beside_its_stop_for_one_that_is_still_far_off() {
+    let mut shift = shift(&[(11.0, 1.0), (0.6, 3.5)], None);
+    shift.give([FleetTask { robot: Some("r0".into()), ..task("far", &[(1.0, 1.0, 0.0)]) }]);
+    shift.run_to(0.5);
+    // The first robot was to cross this stop after about 15 s.
+    shift.give([FleetTask { robot: Some("r1".into()), ..task("near", &[(2.0, 2.1, 0.0)]) }]);
+    let outcomes = shift.finish();
+    assert_eq!([done_by(&outcomes["far"]), done_by(&outcomes["near"])], ["r0", "r1"]);
+    assert!(outcomes["near"].ended < 8.0 && outcomes["far"].ended < 25.0, "{outcomes:?}");
+}

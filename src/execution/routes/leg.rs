@@ -78,6 +78,9 @@ impl Leg {
 
     /// The part between two distances along the route.
     pub fn part(&self, start: f64, end: f64) -> Self {
+        if start <= self.offset && self.end() <= end {
+            return *self;
+        }
         let skipped = (start - self.offset).max(0.0);
         Self {
             from: self.from + self.direction * skipped,

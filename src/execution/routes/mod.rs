@@ -5,13 +5,16 @@ mod contact;
 mod grants;
 mod leg;
 mod neighbours;
+mod passages;
 mod retime;
 mod route;
+mod tight_pairs;
 
 pub(super) use allowance::{Allowance, Crossing};
 pub(super) use contact::Bounds;
 pub(super) use grants::Wait;
 pub(super) use leg::Leg;
+pub(super) use retime::Timing;
 pub(super) use route::{ROUNDING, Route};
 
 use super::Claim;
@@ -157,6 +160,10 @@ impl Routes {
                 && !claim.segments().any(enters)
                 && claim.patches.iter().all(|patch| patch_contact(&[*leg], reach, patch).is_none())
         })
+    }
+
+    fn largest_reach(&self) -> f64 {
+        self.all.iter().map(|route| route.reach).fold(0.0, f64::max)
     }
 
     /// The distance that two robots keep: a hair less than the planner left, for rounding.

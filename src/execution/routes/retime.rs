@@ -3,24 +3,41 @@
 //! The legs and their passing order form a temporal plan graph (Hönig et al., ICAPS 2016).
 
 use super::contact::Bounds;
-use super::neighbours::Neighbours;
-use super::{Leg, Routes};
-use crate::geometry::{Motion, Point, TOLERANCE, unsafe_departures};
+use super::passages::Passages;
+use super::route::ROUNDING;
+use super::{Leg, Route, Routes};
+use crate::geometry::unsafe_departures;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
-/// Seconds that retiming leaves between two robots, if the plan left as much.
-const HEADWAY: f64 = 0.05;
+/// However small the robots are, no route is cut into more steps than this.
+const MOST_STEPS: f64 = 1024.0;
 
-/// An ungranted leg, and how much later it must be.
-struct Shifted {
+/// The most steps of a leg that are shifted as one.
+const LONGEST_RUN: f64 = 3.0;
+
+/// What retiming asks of one robot, in seconds.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::execution) struct Timing {
+    /// It leaves the end of its grant no sooner.
+    pub ready: f64,
+    /// It stays this far behind another robot, if the plan left as much.
+    pub headway: f64,
+}
+
+/// Ungranted legs that are shifted as one: a single leg, or a short part of a curve or a ramp.
+struct Run {
     robot: usize,
-    leg: Leg,
+    legs: Range<usize>,
     bounds: Bounds,
+    /// The seconds that the robot waits before it, beyond its turn.
+    pause: f64,
+    /// How much later it must be.
     shift: f64,
 }
 
-/// A leg in the queue; the largest shift comes first.
+/// A run in the queue; the largest shift comes first.
 #[derive(PartialEq)]
 struct Queued(f64, usize);
 
@@ -39,116 +56,173 @@ impl PartialOrd for Queued {
 }
 
 impl Routes {
-    /// Gives the ungranted legs the earliest times that keep their passing order, if each robot
-    /// leaves the end of its grant no sooner than its entry in `ready`.
+    /// Gives the ungranted legs the earliest times that keep their passing order and `timings`.
     ///
-    /// A leg passes its shift on to those after it, less the time that lay between them. That loss
-    /// is never negative, so Dijkstra's algorithm settles the legs in order of falling shift.
-    pub fn retime(&mut self, ready: &[f64], time_margin: f64) {
-        let mut legs = Vec::new();
-        for (robot, route) in self.all.iter().enumerate() {
-            legs.extend(route.beyond().enumerate().map(|(index, leg)| {
-                let earliest = if index == 0 { leg.release.max(ready[robot]) } else { leg.release };
-                let bounds = Bounds::of(leg.from, leg.to());
-                Shifted { robot, leg, bounds, shift: earliest - leg.depart }
-            }));
-        }
-        let neighbours = Neighbours::of_legs(&self.all, legs.iter().map(|shifted| &shifted.leg));
-        let mut near = Vec::new();
+    /// A run passes its shift on to those after it, less the time that lay between them. That loss
+    /// is never negative, so Dijkstra's algorithm settles the runs in order of falling shift.
+    ///
+    /// It begins with the times that each robot could keep alone. A run then looks only at those that
+    /// pass soon after it, so the work grows with the length of the routes and not with their crossings.
+    pub fn retime(&mut self, timings: &[Timing]) {
+        let longest = self.all.iter().map(|it| it.length - it.granted).fold(0.0, f64::max);
+        let step = (3.0 * self.largest_reach()).max(longest / MOST_STEPS);
+        // A robot that must wait near the end of a long leg still drives the rest of it on time.
+        self.all.iter_mut().for_each(|route| route.split_legs(LONGEST_RUN * step));
+        self.shift_legs(timings, step);
+        self.all.iter_mut().for_each(Route::join_legs);
+    }
+
+    fn shift_legs(&mut self, timings: &[Timing], step: f64) {
+        let (legs, mut runs) = self.runs_alone(timings, step);
+        let of = |run: &Run| &legs[run.legs.clone()];
+        let passages =
+            Passages::new(runs.iter().map(|it| (of(it), it.shift)), step, self.largest_reach());
+        let longest_headway = timings.iter().map(|it| it.headway).fold(0.0, f64::max);
         let mut queue: BinaryHeap<_> =
-            legs.iter().enumerate().map(|(index, leg)| Queued(leg.shift, index)).collect();
+            runs.iter().enumerate().map(|(index, run)| Queued(run.shift, index)).collect();
+        let mut caught = Vec::new();
         while let Some(Queued(shift, first)) = queue.pop() {
-            if shift < legs[first].shift {
+            if shift < runs[first].shift {
                 continue;
             }
-            // The robot's own next leg touches this one, so it is among them.
-            neighbours.along(&legs[first].leg, &mut near);
-            for &second in &near {
-                let (a, b) = (&legs[first], &legs[second]);
-                let spare = if b.shift >= shift {
-                    None
-                } else if a.robot == b.robot {
-                    (second == first + 1).then(|| b.leg.depart - a.leg.arrive() - b.leg.turn)
-                } else {
-                    self.lead(a, b).map(|lead| lead - time_margin - HEADWAY)
+            let robot = runs[first].robot;
+            let shift_of = |run: usize| match &runs[run] {
+                run if run.robot != robot && run.shift < shift => run.shift,
+                _ => f64::INFINITY,
+            };
+            passages.caught_up_by(of(&runs[first]), shift + longest_headway, shift_of, &mut caught);
+            caught.extend(runs.get(first + 1).filter(|it| it.robot == robot).map(|_| first + 1));
+            for &second in &caught {
+                let (a, b) = (&runs[first], &runs[second]);
+                let spare = match b.robot == robot {
+                    true => Some(b.pause),
+                    false => self.lead(a, b, &legs).map(|lead| lead - timings[b.robot].headway),
                 };
                 if let Some(shift) = spare.map(|spare| shift - spare.max(0.0))
                     && shift > b.shift
                 {
-                    legs[second].shift = shift;
+                    runs[second].shift = shift;
                     queue.push(Queued(shift, second));
                 }
             }
         }
-        for own in legs.chunk_by(|a, b| a.robot == b.robot) {
+        for own in runs.chunk_by(|a, b| a.robot == b.robot) {
+            let shifts = own.iter().rev().flat_map(|run| run.legs.clone().map(|_| run.shift));
             let all = self.all[own[0].robot].legs.iter_mut();
-            all.rev().zip(own.iter().rev()).for_each(|(leg, shifted)| leg.depart += shifted.shift);
+            all.rev().zip(shifts).for_each(|(leg, shift)| leg.depart += shift);
         }
     }
 
-    /// How much earlier `second` could depart and still pass after `first`, if it does so now.
-    fn lead(&self, first: &Shifted, second: &Shifted) -> Option<f64> {
+    /// The ungranted legs and their runs, each as early as it could be with no other robot. Legs are
+    /// joined up to `step` metres.
+    fn runs_alone(&self, timings: &[Timing], step: f64) -> (Vec<Leg>, Vec<Run>) {
+        let mut legs = Vec::<Leg>::with_capacity(self.all.iter().map(|it| it.legs.len()).sum());
+        let mut runs = Vec::<Run>::new();
+        for (robot, route) in self.all.iter().enumerate() {
+            for leg in route.beyond() {
+                let (index, released) = (legs.len(), leg.release - leg.depart);
+                let (pause, shift) = match runs.last_mut().filter(|run| run.robot == robot) {
+                    Some(run) => {
+                        let stop = leg.depart - legs[index - 1].arrive();
+                        if stop < ROUNDING && leg.end() - legs[run.legs.start].offset <= step {
+                            (run.legs.end, run.bounds) = (index + 1, run.bounds.with(leg.to()));
+                            run.shift = run.shift.max(released);
+                            legs.push(leg);
+                            continue;
+                        }
+                        let pause = (stop - leg.turn).max(0.0);
+                        (pause, run.shift - pause)
+                    }
+                    None => (0.0, timings[robot].ready - leg.depart),
+                };
+                let (bounds, shift) = (Bounds::of(leg.from, leg.to()), shift.max(released));
+                runs.push(Run { robot, legs: index..index + 1, bounds, pause, shift });
+                legs.push(leg);
+            }
+        }
+        (legs, runs)
+    }
+
+    /// How much earlier `second` could be and still pass after `first`, wherever it does so now.
+    fn lead(&self, first: &Run, second: &Run, legs: &[Leg]) -> Option<f64> {
         let reach = self.all[first.robot].reach + self.all[second.robot].reach;
-        if !first.bounds.is_near(&second.bounds, reach) {
-            return None;
-        }
+        let near = |run: &Run, bounds: Bounds| {
+            let legs = legs[run.legs.clone()].iter();
+            legs.filter(move |leg| Bounds::of(leg.from, leg.to()).is_near(&bounds, reach))
+        };
         let distance = self.planned_spacing(first.robot, second.robot);
-        let clash = unsafe_departures(&second.leg.motion(), &first.leg.motion(), distance)?;
-        (2.0 * second.leg.depart > clash.start + clash.end).then_some(second.leg.depart - clash.end)
-    }
-
-    /// Finds the pairs whose timetables, from `start` on, come closer than their margins: robots
-    /// that started so, and may leave as long as they get no closer.
-    ///
-    /// Unless the timetables are `verified` together, one may still lead through a robot that is
-    /// about to be replanned. Then no pair is allowed closer than it already is or was allowed.
-    pub fn find_tight_pairs(&mut self, start: f64, verified: bool) {
-        let timetables: Vec<(Bounds, Vec<Motion>)> = (self.all.iter())
-            .map(|route| {
-                let waypoints = route.timetable(start);
-                let (first, last) = (waypoints[0].position, waypoints[waypoints.len() - 1]);
-                let bounds =
-                    waypoints.iter().fold(Bounds::of(first, first), |b, w| b.with(w.position));
-                let moves = (waypoints.windows(2)).map(|pair| {
-                    Motion::between(pair[0].position, pair[1].position, pair[0].t, pair[1].t)
-                });
-                (
-                    bounds,
-                    moves.chain([Motion::standing(last.position, last.t, f64::INFINITY)]).collect(),
-                )
-            })
-            .collect();
-        let before = std::mem::take(&mut self.tight);
-        for (a, (a_bounds, a_motions)) in timetables.iter().enumerate() {
-            for (b, (b_bounds, b_motions)) in timetables.iter().enumerate().skip(a + 1) {
-                let reach = self.all[a].reach + self.all[b].reach;
-                if a_bounds.is_near(b_bounds, reach) {
-                    let present = (a_motions[0].from - b_motions[0].from).norm();
-                    let allowed = before.get(&(a, b)).map_or(present, |&least| present.min(least));
-                    let floor = if verified { 0.0 } else { allowed };
-                    if floor >= reach {
-                        continue;
-                    }
-                    let least = least_distance(a_motions, b_motions).max(floor);
-                    if least < reach - 0.2 * TOLERANCE {
-                        self.tight.insert((a, b), least);
-                    }
+        let mut least = f64::INFINITY;
+        // The least lead is most likely that of the last leg over the first.
+        for a in near(first, second.bounds).rev() {
+            for b in near(second, Bounds::of(a.from, a.to())) {
+                if b.depart - a.arrive() >= least {
+                    break;
+                } else if let Some(clash) = unsafe_departures(&b.motion(), &a.motion(), distance)
+                    && 2.0 * b.depart > clash.start + clash.end
+                {
+                    least = least.min(b.depart - clash.end);
                 }
             }
         }
+        least.is_finite().then_some(least)
     }
 }
 
-/// The least distance between two points whose motions each run from time 0 for ever.
-fn least_distance(mut ours: &[Motion], mut theirs: &[Motion]) -> f64 {
-    let mut least = f64::INFINITY;
-    while let ([a, ..], [b, ..]) = (ours, theirs) {
-        let (start, end) = (a.start.max(b.start), a.end.min(b.end));
-        let end = if end.is_finite() { end } else { start };
-        let (from, to) =
-            (Point::from(a.at(start) - b.at(start)), Point::from(a.at(end) - b.at(end)));
-        least = least.min(crate::geometry::distance_to_segment(Point::origin(), from, to));
-        if a.end <= b.end { ours = &ours[1..] } else { theirs = &theirs[1..] }
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::execution::{Pose, Trial};
+    use crate::fleet::Planner;
+    use crate::model::{Interrupt, Policy, Profile, Profiles};
+
+    #[test]
+    fn retiming_gives_the_times_that_comparing_all_runs_with_each_other_does() {
+        let mut pushed = 0;
+        for seed in 0..8 {
+            let (trial, mut random) =
+                (Trial::seeded(seed, 12).unwrap(), fastrand::Rng::with_seed(seed));
+            let max_acceleration = (seed % 2 == 1).then_some(1.0);
+            let profile = Profile { max_acceleration, ..Profile::default() };
+            let policy = Policy { profiles: Profiles::new(profile), ..trial.options.into() };
+            let planner = Planner::new(trial.map);
+            let plan = planner.plan_with(&trial.request, &policy, &Interrupt::default()).unwrap();
+            let (mut routes, mut timings) = (Routes::new(plan.safety_margin), Vec::new());
+            for entry in &plan.robots {
+                let mut route = Route::nowhere(entry.robot.radius + plan.safety_margin);
+                route.put(Pose { position: entry.trajectory.first().position, yaw: 0.0 });
+                route.append((&entry.robot, &profile), &entry.trajectory, 0.0, false);
+                routes.push(route);
+                timings.push(Timing { ready: 10.0 * random.f64(), headway: random.f64() });
+            }
+
+            let (legs, runs) = routes.runs_alone(&timings, 1.0);
+            let mut edges = Vec::new();
+            for (first, a) in runs.iter().enumerate() {
+                for (second, b) in runs.iter().enumerate() {
+                    let spare = match a.robot == b.robot {
+                        true => (second == first + 1).then_some(b.pause),
+                        false => routes.lead(a, b, &legs).map(|it| it - timings[b.robot].headway),
+                    };
+                    edges.extend(spare.map(|spare| (first, second, spare.max(0.0))));
+                }
+            }
+            let mut shifts = Vec::from_iter(runs.iter().map(|run| run.shift));
+            for &(first, second, spare) in runs.iter().flat_map(|_| &edges) {
+                shifts[second] = shifts[second].max(shifts[first] - spare);
+            }
+
+            routes.shift_legs(&timings, 1.0);
+            let retimed = Vec::from_iter(routes.all.iter().flat_map(Route::beyond));
+            for (run, shift) in runs.iter().zip(shifts) {
+                pushed += usize::from(shift > run.shift + 0.1);
+                for leg in run.legs.clone() {
+                    assert!(
+                        (retimed[leg].depart - legs[leg].depart - shift).abs() < 1e-9,
+                        "{seed}"
+                    );
+                }
+            }
+        }
+        assert!(pushed > 100, "{pushed}");
     }
-    least
 }

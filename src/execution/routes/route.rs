@@ -144,14 +144,14 @@ impl Route {
         (self.end, self.length) = (end, self.granted);
     }
 
-    /// Has the robot leave its timetable so that it is at rest at `time`, after `braking` at that
-    /// many metres per second squared. Its grant ends there.
-    pub fn brake_for(&mut self, time: f64, braking: f64) {
+    /// The route on which the robot leaves its timetable to be at rest at `time`, after `braking` at
+    /// that many metres per second squared. It ends there. `None` if the robot need not brake.
+    pub fn braked(&self, time: f64, braking: f64) -> Option<Self> {
         let begins = |leg: Leg| {
             let start = (time - leg.speed / braking).max(leg.depart);
             (start < leg.arrive().min(time)).then_some((start, leg.speed))
         };
-        let Some((start, speed)) = self.stretch().find_map(begins) else { return };
+        let (start, speed) = self.stretch().find_map(begins)?;
         let (first, duration) = (self.distance_at(start), time - start);
         let distance_at = |elapsed: f64| {
             let braked = first + speed * elapsed * (1.0 - elapsed / duration / 2.0);
@@ -170,9 +170,15 @@ impl Route {
                 ..it
             }));
         }
-        self.granted = distance_at(duration);
-        self.cut_at_grant();
-        self.legs = legs;
+        let (granted, start_yaw) = (distance_at(duration), self.pose_at(self.line_start()).yaw);
+        Some(Self {
+            legs,
+            start_yaw,
+            end: self.pose_at(granted),
+            length: granted,
+            granted,
+            ..*self
+        })
     }
 
     /// Drops the whole route and has the robot stand at `pose`. Distances go on from the grant.
@@ -185,6 +191,36 @@ impl Route {
     pub fn lift(&mut self) {
         self.legs.clear();
         (self.is_placed, self.length, self.progress) = (false, self.granted, self.granted);
+    }
+
+    /// Cuts the long legs that are not wholly granted into equal parts of at most `metres`.
+    pub(super) fn split_legs(&mut self, metres: f64) {
+        let granted = self.granted;
+        let parts = |leg: Leg| {
+            let may_split = leg.end() > granted && leg.yaws[0] == leg.yaws[1];
+            let count = if may_split { (leg.length / metres) as u32 + 1 } else { 1 };
+            let at = move |index: u32| match index == count {
+                true => f64::INFINITY,
+                false => leg.offset + leg.length * f64::from(index) / f64::from(count),
+            };
+            (0..count).map(move |index| Leg {
+                turn: if index == 0 { leg.turn } else { 0.0 },
+                ..leg.part(at(index), at(index + 1))
+            })
+        };
+        self.legs = self.legs.iter().copied().flat_map(parts).collect();
+    }
+
+    /// Joins the parts again between which the robot does not wait.
+    pub(super) fn join_legs(&mut self) {
+        self.legs.dedup_by(|next, leg| {
+            let is_one = (leg.direction, leg.speed, leg.release)
+                == (next.direction, next.speed, next.release)
+                && (leg.line_offset, leg.yaws) == (next.line_offset, [next.yaws[1]; 2])
+                && (next.depart - leg.arrive()).abs() < ROUNDING / 100.0;
+            leg.length = if is_one { next.end() - leg.offset } else { leg.length };
+            is_one
+        });
     }
 
     /// Moves the whole timetable `seconds` later.

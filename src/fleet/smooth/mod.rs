@@ -90,9 +90,7 @@ impl Smoother {
             problem.robots().filter(|&it| schedule.path(it).is_some()).collect();
         let tracks: Vec<Track> =
             robots.iter().map(|&robot| self.track(schedule, &mut table, robot, deadline)).collect();
-        let obstacles = problem.obstacle_table();
-        let windows: Vec<_> =
-            tracks.iter().map(|it| self.windows(problem, &obstacles, it)).collect();
+        let windows: Vec<_> = tracks.iter().map(|it| self.windows(problem, it)).collect();
         let all_runs = retime::retime(&tracks, &windows, self.time_margin);
 
         let mut late = Vec::new();
@@ -147,10 +145,11 @@ impl Smoother {
     }
 
     /// For each piece of `track`, the time between the obstacles that pass before it and after it.
-    fn windows(&self, problem: &Problem, obstacles: &Reservations, track: &Track) -> Vec<Interval> {
-        let traffic = problem.traffic_with(obstacles, &track.agent, self.time_margin);
+    fn windows(&self, problem: &Problem, track: &Track) -> Vec<Interval> {
+        let traffic = problem.traffic_with(problem.obstacles(), &track.agent, self.time_margin);
         let window = |piece: &track::Piece| {
-            traffic.gap_around(piece.from, piece.to, piece.order, piece.leaves_start)
+            let gap = traffic.gap_around(piece.from, piece.to, piece.order, piece.leaves_start);
+            Interval::new((gap.start + problem.head_start).max(0.0), gap.end + problem.head_start)
         };
         track.pieces.iter().map(window).collect()
     }

@@ -6,7 +6,7 @@
 
 use super::track::{Piece, Track};
 use crate::geometry::{PLANNER_TOLERANCE, Point, distance_to_segment};
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 /// A robot, and the index of one of its pieces.
 pub type PieceId = (usize, usize);
@@ -42,7 +42,7 @@ struct Cell {
 #[derive(Clone)]
 pub struct PassingOrder<'a> {
     tracks: &'a [Track],
-    cells: HashMap<(i64, i64), Cell>,
+    cells: FxHashMap<(i64, i64), Cell>,
     cell_size: f64,
     /// For each robot and each piece that it has begun, the time from which others may follow.
     free_from: Vec<Vec<f64>>,
@@ -50,10 +50,12 @@ pub struct PassingOrder<'a> {
 
 impl<'a> PassingOrder<'a> {
     pub fn new(tracks: &'a [Track]) -> Self {
-        let ids = (0..tracks.len()).flat_map(|r| (0..tracks[r].pieces.len()).map(move |p| (r, p)));
+        // A robot that is alone waits for nobody.
+        let ordered = if tracks.len() > 1 { tracks.len() } else { 0 };
+        let ids = (0..ordered).flat_map(|r| (0..tracks[r].pieces.len()).map(move |p| (r, p)));
         let entries = ids.map(|id| entry(tracks, id));
         let cell_size = 2.0 * entries.clone().map(|entry| entry.extent).fold(0.0, f64::max);
-        let mut cells = HashMap::<_, Cell>::new();
+        let mut cells = FxHashMap::<_, Cell>::default();
         for entry in entries {
             cells.entry(key(entry.middle, cell_size)).or_default().entries.push(entry);
         }
@@ -74,6 +76,9 @@ impl<'a> PassingOrder<'a> {
 
     /// What holds up the piece `id` at `now`, which never goes back.
     pub fn hold_on(&mut self, id: PieceId, now: f64) -> Option<Hold> {
+        if self.cells.is_empty() {
+            return None;
+        }
         let (ours, tracks) = (entry(self.tracks, id), self.tracks);
         let free_from = |it: &Entry| self.free_from[it.id.0].get(it.id.1).copied();
         let is_past = |it: &Entry| free_from(it).is_some_and(|time| time <= now);

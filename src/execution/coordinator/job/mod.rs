@@ -1,5 +1,6 @@
 //! A piece of planning on a snapshot of the fleet. It needs nothing from the coordinator.
 
+mod crossers;
 mod precedence;
 mod request;
 mod timetables;
@@ -8,10 +9,14 @@ mod widen;
 pub(super) use timetables::Retimed;
 
 use crate::execution::Claim;
-use crate::execution::routes::Routes;
+use crate::execution::pace::braking_time;
+use crate::execution::routes::{Routes, Timing};
 use crate::fleet::{PlanError, Planner};
 use crate::model::{Interrupt, MovingObstacle, Place, Plan, Policy, Robot, Status};
 use std::sync::Arc;
+
+/// The seconds that retiming leaves between two robots, beyond what one needs to brake behind another.
+const LEAST_HEADWAY: f64 = 0.05;
 
 /// Why robots are being planned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,6 +76,8 @@ pub struct Job {
     pub(super) interrupt: Interrupt,
     /// Robots move by grants, not by their timetables.
     pub(super) driving: bool,
+    /// The dispatcher sent the goals, so robots that cross them may be replanned to save time.
+    pub(super) is_dispatched: bool,
     /// Nothing was moving, so the plan may start at any time.
     pub(super) is_still: bool,
     pub(super) now: f64,
@@ -104,9 +111,13 @@ impl Job {
     /// Plans. This takes up to the time limit, and the time for improvement.
     pub fn run(mut self) -> Outcome {
         if self.driving {
-            let ready: Vec<f64> =
-                self.entries.iter().map(|entry| self.handover + entry.stall).collect();
-            self.routes.retime(&ready, self.policy.options.time_margin);
+            let timing = |entry: &Entry| {
+                let profile = self.policy.profiles.of(&entry.robot.name);
+                let braking = braking_time(&profile, entry.robot.max_speed) / 2.0;
+                let headway = self.policy.options.time_margin + LEAST_HEADWAY + braking;
+                Timing { ready: self.handover + entry.stall, headway }
+            };
+            self.routes.retime(&Vec::from_iter(self.entries.iter().map(timing)));
         }
         let result = self.solve().map(|attempt| self.splice(attempt));
         let changes = result.as_ref().ok().filter(|it| self.driving && !it.robots.is_empty());
@@ -149,7 +160,7 @@ impl Job {
             plan.robots.push(entry);
         }
         if self.driving && !changed.is_empty() {
-            self.routes.find_tight_pairs(self.handover, false);
+            self.routes.update_tight_pairs(self.handover);
         }
         plan.obstacles.truncate(self.obstacles.len());
         plan.notes.append(&mut self.notes);

@@ -68,8 +68,7 @@ impl Job {
     pub(super) fn braked(&self, robot: usize) -> Option<Route> {
         let profile = self.policy.profiles.of(&self.entries[robot].robot.name);
         let limit = profile.max_acceleration.filter(|_| !self.driving)?;
-        let mut route = self.routes[robot].clone();
-        route.brake_for(self.handover, BRAKING_SHARE * limit);
+        let route = self.routes[robot].braked(self.handover, BRAKING_SHARE * limit)?;
         (route.granted < self.routes[robot].granted).then_some(route)
     }
 

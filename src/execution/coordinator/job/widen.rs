@@ -45,6 +45,9 @@ impl Job {
                 }
             }
         }
+        if self.is_dispatched && self.driving {
+            attempt = self.ahead_of_crossers(&attempt, &mut spent).unwrap_or(attempt);
+        }
         attempt.plan.planning_time = spent.0;
         Ok(attempt)
     }
@@ -175,7 +178,7 @@ impl Job {
         self.plan_under(self.policy.clone(), request, share, spent)
     }
 
-    fn plan_under(
+    pub(super) fn plan_under(
         &self,
         mut policy: Policy,
         request: &Request,
