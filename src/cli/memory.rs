@@ -1,4 +1,4 @@
-//! The peak resident memory of a process, where Linux's /proc tells it.
+//! The resident memory of a process, where Linux's /proc tells it.
 
 use super::console::tell;
 
@@ -6,8 +6,17 @@ const LABEL: &str = "peak memory in MB: ";
 
 /// Megabytes, for a running process.
 pub(super) fn peak_of(process: u32) -> Option<f64> {
+    megabytes(process, "VmHWM:")
+}
+
+/// The megabytes that this process has now.
+pub(super) fn resident() -> Option<f64> {
+    megabytes(std::process::id(), "VmRSS:")
+}
+
+fn megabytes(process: u32, key: &str) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let value = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    let value = status.lines().find_map(|line| line.strip_prefix(key))?;
     let kibibytes: f64 = value.trim().strip_suffix("kB")?.trim().parse().ok()?;
     Some(kibibytes * 1024.0 / 1e6)
 }

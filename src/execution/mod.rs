@@ -28,9 +28,12 @@ pub use simulator::{
 };
 pub use velocity::{Limits, OmniVelocity, Velocity};
 
+pub(crate) use coordinator::DISPATCHED;
 #[cfg(feature = "ros")]
-pub(crate) use dispatch::{Assignment, Dispatcher, Doing, Progress, Rest, Visit};
-pub(crate) use dispatch::{FleetTask, Layout, MAX_TASKS, TaskEnd, TaskOutcome, TaskStop};
+pub(crate) use dispatch::{Assignment, Doing, Progress, Rest, Visit};
+pub(crate) use dispatch::{
+    Dispatcher, FleetTask, Layout, MAX_TASKS, TaskEnd, TaskOutcome, TaskStop,
+};
 pub(crate) use simulator::{Bases, Rehearsal, Shift, rehearse, stalls_between};
 
 use crate::model::{InvalidInput, Trajectory, Waypoint};

@@ -42,6 +42,11 @@ impl Recording {
         self.waypoints.push(Waypoint { t: end, position, yaw });
     }
 
+    /// Keeps only the last pose.
+    pub fn forget(&mut self) {
+        (self.waypoints, self.leg) = (Vec::from_iter(self.waypoints.pop()), None);
+    }
+
     /// When the robot last moved.
     pub fn end(&self) -> f64 {
         self.waypoints.last().map_or(0.0, |waypoint| waypoint.t)

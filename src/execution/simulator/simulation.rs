@@ -169,6 +169,11 @@ impl Simulation {
         Plan { robots: self.robots.iter().map(entry).collect(), ..Plan::default() }
     }
 
+    /// Drops the trace so far, which would grow for as long as the robots move.
+    pub(crate) fn forget_trace(&mut self) {
+        self.robots.iter_mut().for_each(|robot| robot.recording.forget());
+    }
+
     fn coordinate(&mut self, now: f64) {
         let reports: Vec<Report> = self.reports.receive(now).collect();
         let Some(coordinator) = &mut self.coordinator else {

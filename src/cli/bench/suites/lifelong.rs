@@ -1,9 +1,12 @@
 //! Fleets that are kept at work: loads to shared stations, and endless goals.
 
+use super::chaos;
+use super::seeds::FIRST_WITH_KEYS;
 use crate::cli::bench::Result;
-use crate::cli::bench::report::{Table, fixed};
+use crate::cli::bench::report::{Table, fixed, milliseconds};
 use crate::cli::bench::session::Bench;
-use crate::execution::{FleetTask, Layout, Shift, TaskEnd, TaskOutcome, TaskStop};
+use crate::cli::console::tell;
+use crate::execution::{FleetTask, Goal, Layout, Shift, TaskEnd, TaskOutcome, TaskStop};
 use crate::fleet::Planner;
 use crate::formats::read_map;
 use crate::geometry::Point;
@@ -18,16 +21,29 @@ const MARGIN: f64 = 0.1;
 /// Seconds at each stop in the hall.
 const DWELL: f64 = 3.0;
 /// The maps for endless goals, each with its robots and its simulated seconds.
-const ENDLESS: [(&str, usize, f64); 2] =
-    [("warehouse-10-20-10-2-2", 150, 600.0), ("room-64-64-8", 30, 600.0)];
+const ENDLESS: [(&str, usize, f64); 3] = [
+    ("warehouse-10-20-10-2-2", 150, 600.0),
+    ("room-64-64-8", 30, 600.0),
+    ("warehouse-20-40-10-2-2", 500, 600.0),
+];
+
+/// The fleets that get new goals on floors of one density, after this many seconds of driving.
+const EQUALLY_DENSE: ([usize; 4], f64) = ([100, 200, 400, 800], 15.0);
+/// The square metres of those floors for each robot.
+const AREA_PER_ROBOT: f64 = 80.0;
+/// The seed, the robots and the seconds of the shift with mishaps. The seed gives the robots the
+/// motion keys and imperfect poses.
+const LONG_SHIFT: (u64, usize, f64) = (FIRST_WITH_KEYS + 1, 50, 8.0 * 3600.0);
 
 /// A shift that has ended.
 struct Worked {
     shift: Shift,
     outcomes: Vec<TaskOutcome>,
     /// The robot-seconds that the finished tasks would take at best.
-    ideal: f64,
+    ideal: Option<f64>,
     wall_seconds: f64,
+    /// The median seconds from a new goal to the grants that follow from it.
+    new_goal: Option<f64>,
 }
 
 pub(super) fn run(bench: &mut Bench) -> Result<Table> {
@@ -40,8 +56,13 @@ pub(super) fn run(bench: &mut Bench) -> Result<Table> {
         "% of ideal",
         "least clearance m",
         "times real time",
+        "new goal ms",
     ];
     let mut table = Table::new("Lifelong work", &columns);
+    // First, since memory that other sets have freed could hide its growth.
+    if bench.count("mishaps", 1) > 0 {
+        long_shift(bench, &mut table)?;
+    }
     let mut row = |bench: &mut Bench, name: &str, map: &OccupancyMap, worked: Worked| {
         let (robots, seconds) =
             (worked.shift.simulation.robots.len(), worked.shift.simulation.now());
@@ -54,9 +75,10 @@ pub(super) fn run(bench: &mut Bench) -> Result<Table> {
             fixed(Some(seconds), 0),
             done.to_string(),
             (worked.outcomes.len() - done).to_string(),
-            fixed(Some(100.0 * worked.ideal / (robots as f64 * seconds)), 1),
+            fixed(worked.ideal.map(|ideal| 100.0 * ideal / (robots as f64 * seconds)), 1),
             fixed(Some(clearance), 3),
             fixed(Some(seconds / worked.wall_seconds), 1),
+            milliseconds(worked.new_goal),
         ]);
     };
     if bench.count("hall", 1) > 0 {
@@ -69,7 +91,50 @@ pub(super) fn run(bench: &mut Bench) -> Result<Table> {
             row(bench, name, &map, endless(&map, robots, seconds)?);
         }
     }
+    for robots in EQUALLY_DENSE.0 {
+        let name = format!("pillars {robots}");
+        if bench.count(&name, 1) > 0 {
+            let side = (AREA_PER_ROBOT * robots as f64).sqrt() as usize;
+            let is_pillar = |column: usize, row: usize| column % 6 >= 4 && row % 6 >= 4;
+            let map =
+                Arc::new(OccupancyMap::from_fn(side, side, 1.0, Frame::default(), is_pillar)?);
+            let worked = endless(&map, robots, EQUALLY_DENSE.1)?;
+            row(bench, &name, &map, Worked { ideal: None, ..worked });
+        }
+    }
     Ok(table)
+}
+
+/// Fifty robots work for eight hours with delays, noise and mishaps.
+fn long_shift(bench: &mut Bench, table: &mut Table) -> Result<()> {
+    let ((seed, robots, seconds), begun) = (LONG_SHIFT, Instant::now());
+    let shift = chaos::shift::work(seed, robots, seconds)?;
+    if let Some(fault) = &shift.fault {
+        tell(format!("error: the shift with mishaps: {fault}"));
+        bench.unsafe_plans += 1;
+    }
+    table.row([
+        "mishaps".to_owned(),
+        robots.to_string(),
+        fixed(Some(shift.seconds), 0),
+        shift.done.to_string(),
+        shift.failed.values().sum::<usize>().to_string(),
+        fixed(None, 1),
+        fixed(shift.least_clearance, 3),
+        fixed(Some(shift.seconds / begun.elapsed().as_secs_f64()), 1),
+        milliseconds(None),
+    ]);
+    table.note(format!(
+        "With {} mishaps and {} tasks, no robot went more than {:.0} s without finishing one.",
+        shift.mishaps, shift.submitted, shift.longest_without_task
+    ));
+    let eighths = shift.memory.chunks(shift.memory.len().div_ceil(8).max(1));
+    let most = eighths.map(|part| fixed(part.iter().copied().reduce(f64::max), 0));
+    table.note(format!("Memory in each hour, MB: {}.", Vec::from_iter(most).join(", ")));
+    for (reason, count) in &shift.failed {
+        table.note(format!("Tasks failed as `{reason}`: {count}."));
+    }
+    Ok(())
 }
 
 /// Twelve robots carry 120 loads from all over a hall to three stations at its far end. The ideal
@@ -90,7 +155,8 @@ fn hall(map: &Arc<OccupancyMap>) -> Result<Worked> {
         shift.step();
         outcomes.append(&mut shift.dispatcher.outcomes());
     }
-    Ok(Worked { shift, outcomes, ideal, wall_seconds: begun.elapsed().as_secs_f64() })
+    let wall_seconds = begun.elapsed().as_secs_f64();
+    Ok(Worked { shift, outcomes, ideal: Some(ideal), wall_seconds, new_goal: None })
 }
 
 /// Each robot gets a random free cell for a goal whenever it has reached the last. The ideal is its
@@ -140,7 +206,27 @@ fn endless(map: &Arc<OccupancyMap>, robots: usize, seconds: f64) -> Result<Worke
     let options = Options { safety_margin: MARGIN, ..Options::default() };
     let alone = Planner::new(map.clone())
         .solo_costs(&Request { tasks, obstacles: Vec::new() }, &options)?;
-    Ok(Worked { shift, outcomes, ideal: alone.into_iter().flatten().sum(), wall_seconds })
+    let ideal = Some(alone.into_iter().flatten().sum());
+    let new_goal = time_new_goals(&mut shift, &free[free.len().saturating_sub(21)..]);
+    Ok(Worked { shift, outcomes, ideal, wall_seconds, new_goal })
+}
+
+/// The median seconds that it takes to send one robot of a moving fleet to one of `places`.
+fn time_new_goals(shift: &mut Shift, places: &[Place]) -> Option<f64> {
+    let (now, simulation) = (shift.simulation.now(), &mut shift.simulation);
+    let (coordinator, mut seconds) = (simulation.coordinator.as_mut()?, Vec::new());
+    for (robot, &goal) in simulation.robots.iter().zip(places) {
+        let (goal, begun) =
+            (Goal { robot: robot.robot.clone(), start: None, goal }, Instant::now());
+        coordinator.request(robot.robot.name.clone(), vec![goal], now);
+        while let Some(job) = coordinator.prepare(now) {
+            coordinator.commit(job.run(), now);
+        }
+        coordinator.update_guided(now);
+        seconds.push(begun.elapsed().as_secs_f64());
+    }
+    seconds.sort_by(f64::total_cmp);
+    seconds.get(seconds.len() / 2).copied()
 }
 
 fn task(number: usize, places: &[Place], dwell: f64, robot: Option<String>) -> FleetTask {

@@ -4,7 +4,7 @@
 //! robots are stalled, paused or lost for a part of the time. The `carts` suite judges that.
 
 use super::lab::Lab;
-use crate::execution::{Activity, Event, Goal, Health, RobotState, Whereabouts};
+use crate::execution::{Activity, DISPATCHED, Event, Goal, Health, RobotState, Whereabouts};
 use crate::geometry::Point;
 use crate::map::OccupancyMap;
 use std::collections::{BTreeMap, HashMap};
@@ -65,6 +65,8 @@ pub(super) struct Judge {
     unanswered: HashMap<String, Vec<(usize, Point)>>,
     /// The goal that each robot was planned to, until it ends.
     open: Vec<Option<Point>>,
+    /// The goal that each robot was shown with at the last step.
+    shown: Vec<Option<Point>>,
     /// Where each robot stands with a goal, where the planner sees it, and since when.
     standing: Vec<([Point; 2], f64)>,
 }
@@ -76,6 +78,7 @@ impl Judge {
             may_give_up: true,
             unanswered: HashMap::new(),
             open: vec![None; robots],
+            shown: vec![None; robots],
             standing: vec![([Point::origin(); 2], 0.0); robots],
         }
     }
@@ -191,6 +194,9 @@ impl Lab {
             }
             _ => return Ok(()),
         };
+        if id.starts_with(DISPATCHED) {
+            return planned.iter().try_for_each(|entry| self.judge_dispatch(&entry.robot.name));
+        }
         let twice = || Fault::new(Kind::Unfinished, format!("request {id} was answered twice"));
         for (robot, goal) in self.judge.unanswered.remove(&id).ok_or_else(twice)? {
             if planned.iter().any(|entry| entry.robot.name == self.goals[robot].robot.name) {
@@ -200,6 +206,19 @@ impl Lab {
             }
         }
         Ok(())
+    }
+
+    /// The dispatcher may send a robot on once the operator's goal has ended. A robot that was paused,
+    /// stopping or lost until then never shows how it ended.
+    fn judge_dispatch(&mut self, name: &str) -> Result<(), Fault> {
+        let robot = self.goals.iter().position(|goal| goal.robot.name == name);
+        let keeps_goal = |robot: usize| {
+            self.judge.open[robot].take().is_some_and(|goal| self.judge.shown[robot] == Some(goal))
+        };
+        match robot.is_some_and(keeps_goal) {
+            true => Err(Fault::new(Kind::Unfinished, format!("a task took {name} off its goal"))),
+            false => Ok(()),
+        }
     }
 
     fn judge_goal(
@@ -216,6 +235,7 @@ impl Lab {
         if has_moved(0) || has_moved(1) || trouble.is_paused || state.goal.is_none() {
             (*stood_at, *since) = (places, now);
         }
+        judge.shown[robot] = state.goal;
         let Some(goal) = judge.open[robot] else { return Ok(()) };
         match state.activity {
             Activity::Arrived => {

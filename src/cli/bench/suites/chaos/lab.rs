@@ -2,6 +2,7 @@
 
 use super::super::super::Result;
 use super::judge::{Fault, Judge, Kind};
+use super::shift::Work;
 use super::{TROUBLE, seeds};
 use crate::execution::{
     Body, Command, Coordinator, Delays, Follower, FollowerSettings, Goal, Imperfections, Limits,
@@ -44,6 +45,8 @@ pub(super) struct Lab {
     pub spare_places: Vec<Point>,
     pub troubles: Vec<Trouble>,
     pub planner_started: f64,
+    /// The tasks of a long shift.
+    pub work: Option<Work>,
     /// Numbers epochs, sessions and requests.
     serial: u64,
 }
@@ -54,6 +57,13 @@ impl Lab {
     pub fn seeded(seed: u64) -> Result<Self> {
         let mut random = Rng::with_seed(seed);
         let trial = Trial::seeded(seed, random.usize(3..=14))?;
+        let mut lab = Self::new(seed, trial, TROUBLE, random)?;
+        lab.start_planner();
+        Ok(lab)
+    }
+
+    /// The fleet of `trial`, which has delays for so many seconds. Its planner is yet to be started.
+    pub fn new(seed: u64, trial: Trial, delay_time: f64, mut random: Rng) -> Result<Self> {
         let policy = seeds::policy(&trial, seed);
         let Trial { map, request, options, spare_places } = trial;
         let options = Options { threads: 1, time_limit: 2.0, ..options };
@@ -67,14 +77,14 @@ impl Lab {
         let mut goals = Vec::new();
         for (index, task) in request.tasks.into_iter().enumerate() {
             let pose = Pose { position: task.start.position, yaw: task.start.yaw.unwrap_or(0.0) };
-            let body = Body::new(pose, Limits::default(), Delays::seeded(seed, index, TROUBLE))
+            let body = Body::new(pose, Limits::default(), Delays::seeded(seed, index, delay_time))
                 .with_profile(&policy.profiles.of(&task.robot.name));
             let goal = Goal { robot: task.robot, start: None, goal: task.goal };
             simulation.add(goal.robot.clone(), body, follower(&goal, 1)?, 0.1);
             simulation.robots[index].set_imperfections(&imperfections)?;
             goals.push(goal);
         }
-        let mut lab = Self {
+        Ok(Self {
             simulation,
             judge: Judge::new(goals.len()),
             settings,
@@ -88,10 +98,9 @@ impl Lab {
             goals,
             spare_places,
             planner_started: 0.0,
+            work: None,
             serial: 1,
-        };
-        lab.start_planner();
-        Ok(lab)
+        })
     }
 
     pub fn now(&self) -> f64 {
@@ -160,6 +169,7 @@ impl Lab {
 
     pub fn step(&mut self) -> std::result::Result<(), Fault> {
         self.end_false_poses(self.now());
+        self.dispatch()?;
         self.simulation.step();
         self.judge_step()
     }

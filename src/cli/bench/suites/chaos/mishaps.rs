@@ -43,6 +43,7 @@ impl Lab {
             52..56 => self.falsify_pose(robot),
             56..58 => self.move_crate(),
             58..62 => self.announce_obstacle(),
+            _ if self.work.is_some() => self.restart_follower(robot),
             _ => self.restart_planner()?,
         }
         Ok(())

@@ -3,6 +3,7 @@
 mod judge;
 mod lab;
 mod mishaps;
+pub(super) mod shift;
 
 use super::super::Result;
 use super::super::report::{Table, fixed};
