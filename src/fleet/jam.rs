@@ -117,7 +117,9 @@ impl<'a> JamGauge<'a> {
         // The last robots are the slowest, so the rest takes longer than is expected.
         would_miss(3 * (expected - done) / 2)
             && self.entries().map(|it| it / ENTRIES_PER_STATE_OF_TIME).is_some_and(|lattice| {
-                (is_past(LATEST_STOP) || would_miss(2 * lattice)) && !would_miss(lattice / 2)
+                // Once its tables are made, even a lattice that is cut short gives a better plan.
+                let tables = lattice / 6;
+                (is_past(LATEST_STOP) || would_miss(2 * lattice)) && !would_miss(tables)
             })
     }
 

@@ -1,6 +1,5 @@
 //! The stages of planning, from the cheapest to the most thorough.
 
-use super::coupled::LastResort;
 use super::jam::{Jam, JamGauge};
 use super::lns_repair::{Effort, LnsRepair};
 use super::problem::Problem;
@@ -19,8 +18,9 @@ const REORDERING_ENDS: f64 = 0.4;
 const RESTARTING_ENDS: f64 = 0.7;
 const SOLVING_ENDS: f64 = 0.8;
 const PARKING_ENDS: f64 = 0.86;
-const SALVAGING_ENDS: f64 = 0.92;
 const RELEASING_ENDS: f64 = 0.98;
+/// Seldom reached: a crowd whose paths are nearly ready is worth a small overrun.
+const SALVAGING_ENDS: f64 = 1.04;
 
 /// In a dense crowd, LNS repair may make this many states, or as many as the pass has made.
 const WORK_OF_REPAIR: usize = 100_000;
@@ -75,7 +75,7 @@ pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt
     let mut worker = Worker::new(problem, Weight::Fast, after(SOLVING_ENDS));
     let mut random = Rng::with_seed(problem.options.seed);
     let order = prioritized::first_order(problem, &mut random);
-    let last_resort = LastResort { routes: after(SALVAGING_ENDS), paths: after(1.0) };
+    let last_resort = after(SALVAGING_ENDS);
     let (mut gauge, mut jam) = (JamGauge::new(problem), None);
     let take_over = |worker: &mut Worker<'a>, schedule: &Schedule<'a>, robot| {
         if jam.is_some() {

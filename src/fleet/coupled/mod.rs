@@ -32,14 +32,8 @@ const MOST_ATTEMPTS: usize = 6;
 const LABELS_FOR_ATTEMPTS: usize = 250_000;
 /// A crowd is planned without at most one in this many of its robots, if those have no route.
 const STRANDED_ONE_IN: usize = 10;
-
-/// When the work on a crowd that is not solved in time must end.
-pub struct LastResort {
-    /// For the routes of those that can still leave.
-    pub routes: Deadline,
-    /// For turning routes into paths.
-    pub paths: Deadline,
-}
+/// The share of the last resort's time that goes into routes. Turning them into paths takes the rest.
+const SHARE_OF_SALVAGING: f64 = 0.55;
 
 /// Plans all of `robots` anew around the rest of `schedule`.
 pub fn solve<'a>(
@@ -54,13 +48,13 @@ pub fn solve<'a>(
 }
 
 /// Plans every robot anew that `schedule` does not park. A few that have no route on the lattice
-/// are left missing, and the others keep off their starts. With `last_resort`, those that there
-/// is no time for are parked.
+/// are left missing, and the others keep off their starts. With `last_resort`, a later deadline,
+/// those that there is no time for are parked.
 pub fn solve_crowd<'a>(
     worker: &mut Worker,
     schedule: &Schedule<'a>,
     random: &mut Rng,
-    last_resort: Option<&LastResort>,
+    last_resort: Option<&Deadline>,
 ) -> Option<Schedule<'a>> {
     let mut robots = Vec::from_iter(worker.problem.robots().filter(|&it| !schedule.is_parked(it)));
     let (mut rest, mut stranded) = (schedule.without(&robots), Vec::new());
@@ -76,9 +70,9 @@ pub fn solve_crowd<'a>(
         robots.retain(|robot| !more.contains(robot));
         more.iter().for_each(|&robot| drop(rest.park(robot)));
     };
-    let routes = find_routes(&group, random, &worker.deadline, last_resort.map(|it| &it.routes))?;
+    let routes = find_routes(&group, random, &worker.deadline, last_resort)?;
     let deadline = worker.deadline.clone();
-    worker.deadline = last_resort.map_or(&deadline, |it| &it.paths).clone();
+    worker.deadline = last_resort.unwrap_or(&deadline).clone();
     let solved = group.schedule(worker, &routes);
     worker.deadline = deadline;
     let mut solved = solved?;
@@ -117,13 +111,13 @@ pub fn reorder_crowd(worker: &mut Worker, schedule: &mut Schedule, attempts_end:
     }
 }
 
-/// Routes for `group`, by the first solver that finds any. If time runs out and `salvage_ends` is
+/// Routes for `group`, by the first solver that finds any. If time runs out and `last_resort` is
 /// given, some of them stay at their starts.
 fn find_routes(
     group: &Group,
     random: &mut Rng,
     deadline: &Deadline,
-    salvage_ends: Option<&Deadline>,
+    last_resort: Option<&Deadline>,
 ) -> Option<Vec<Route>> {
     let lattice = &group.placement.lattice;
     if let Some(steps) = joint_a_star::solve(lattice, deadline) {
@@ -133,7 +127,8 @@ fn find_routes(
     for count in 0..MOST_ATTEMPTS {
         let unfinished = attempts.make(count.min(1) as f64, (&mut search, random), deadline);
         if let Some(mut late) = unfinished.filter(|it| it.is_out_of_time) {
-            if let (None, Some(ends)) = (attempts.best_routes(), salvage_ends) {
+            if let (None, Some(ends)) = (attempts.best_routes(), last_resort) {
+                let ends = &ends.at_share_of_rest(SHARE_OF_SALVAGING);
                 bumping::salvage(&mut late.table, &attempts.best_order(), &mut search, ends);
                 return Some(late.table.into_parts().0);
             }
