@@ -130,7 +130,7 @@ fn long_shift(bench: &mut Bench, table: &mut Table) -> Result<()> {
     ));
     let eighths = shift.memory.chunks(shift.memory.len().div_ceil(8).max(1));
     let most = eighths.map(|part| fixed(part.iter().copied().reduce(f64::max), 0));
-    table.note(format!("Memory in each hour, MB: {}.", Vec::from_iter(most).join(", ")));
+    table.note(format!("MB in each eighth of it: {}.", Vec::from_iter(most).join(", ")));
     for (reason, count) in &shift.failed {
         table.note(format!("Tasks failed as `{reason}`: {count}."));
     }
