@@ -166,7 +166,11 @@ impl Planner {
                         &latecomers::request(request, &plan, &late),
                         Bystanders { count, ..bystanders },
                     );
-                    let again = self.plan_since(begun, rest, lateness.of(&late), policy, interrupt);
+                    // If that fails, half of the time that is left remains for the whole request.
+                    let (mut brief, spent) = (policy.clone(), begun.elapsed().as_secs_f64());
+                    brief.options.time_limit =
+                        options.time_limit.min(options.time_limit.midpoint(spent));
+                    let again = self.plan_since(begun, rest, lateness.of(&late), &brief, interrupt);
                     let plan = again
                         .ok()
                         .filter(Plan::solved)

@@ -29,7 +29,8 @@ impl Coordinator {
             return;
         }
         if result.as_ref().is_ok_and(|attempt| self.has_outrun(&job, attempt)) {
-            self.stale_jobs = MOST_STALE_JOBS;
+            // The crossers drove on, most likely. They are not worth holding the fleet still for.
+            self.stale_jobs = if job.may_move_crossers { 1 } else { MOST_STALE_JOBS };
             return;
         }
         self.stale_jobs = 0;

@@ -164,7 +164,7 @@ impl Coordinator {
         }
         let mut job = self.snapshot(Purpose::Request, &known)?;
         let request = self.requests.front()?;
-        job.is_dispatched = request.id.starts_with(DISPATCHED);
+        job.may_move_crossers = request.id.starts_with(DISPATCHED) && self.stale_jobs == 0;
         job.notes.clone_from(&request.notes);
         request.goals.iter().for_each(|goal| self.enter(goal, &mut job));
         job.is_still = job.obstacles.is_empty() && job.routes.is_still();
@@ -239,7 +239,7 @@ impl Coordinator {
             policy,
             interrupt: Interrupt::default(),
             driving,
-            is_dispatched: false,
+            may_move_crossers: false,
             is_still,
             now: self.now,
             handover: self.now + lead,

@@ -125,7 +125,9 @@ impl Dispatcher {
             let is_unlocated = hand.outlook.end.is_none();
             allowed[robot]
                 && self.is_able(hand)
-                && (is_unlocated || hand.is_stuck || self.time_to_begin(robot, ticket).is_some())
+                && (is_unlocated
+                    || hand.is_stuck
+                    || hand.was_ever_present && self.time_to_begin(robot, ticket).is_some())
         };
         if times.iter().any(Option::is_some) || (0..allowed.len()).any(could_do) {
             return times;

@@ -20,7 +20,7 @@ const LONGEST_PAUSE: f64 = 2.0;
 impl Dispatcher {
     /// Sends out, in one request, every robot that has somewhere new to go.
     pub(super) fn post_robots(&mut self, coordinator: &mut Coordinator) {
-        if self.now < self.post_at && !self.hands.iter().any(|hand| hand.must_halt) {
+        if self.now < self.post_at {
             return;
         }
         self.serial += 1;

@@ -4,7 +4,7 @@
 use super::backlog::Ticket;
 use super::hand::{Aim, Duty, Hand, Posting};
 use super::{Dispatcher, FleetTask, Layout, TaskEnd, Visit};
-use crate::execution::coordinator::{Presence, Stage};
+use crate::execution::coordinator::{DISPATCHED, Outlook, Presence, Stage};
 use crate::execution::{Command, Coordinator, Pose};
 use crate::model::InvalidInput;
 use std::collections::{HashMap, HashSet};
@@ -94,10 +94,10 @@ impl Dispatcher {
         let (arrived, fresh) = (is_at_stop.then_some(now), Duty::new(ticket, now));
         let duty = Duty { visits, arrived, is_confirmed, is_direct, is_bound: true, ..fresh };
         let hand = &mut self.hands[index];
-        if hand.has_own_goal
-            || hand.outlook.is_requested
-            || hand.outlook.presence != Presence::Present
-        {
+        let Outlook { presence, stage, request_id, is_requested, .. } = &hand.outlook;
+        let is_on_own_way =
+            matches!(stage, Stage::UnderWay(_)) && !request_id.starts_with(DISPATCHED);
+        if is_on_own_way || *is_requested || *presence != Presence::Present {
             // The dispatcher may not send it on at once, and its last goal must not outlive this.
             coordinator.command(Command::Cancel, &[robot], coordinator.last_time()).ok();
         }

@@ -367,6 +367,34 @@ fn a_paused_robot_gives_up_a_station_that_it_is_far_from_and_goes_there_later() 
     assert!(outcomes["r1"].ended < 30.0 && outcomes.values().all(|it| it.end == TaskEnd::Done));
 }
 
+impl Shift {
+    fn send_directly(&mut self, task: FleetTask) {
+        let (robot, visits) = ("r0".into(), Vec::new());
+        let direct = service::Progress {
+            robot,
+            visits,
+            is_at_stop: false,
+            is_confirmed: false,
+            is_direct: true,
+        };
+        let coordinator = self.simulation.coordinator.as_mut().unwrap();
+        self.dispatcher.hand_over(task, direct, coordinator).unwrap();
+    }
+}
+
+#[test]
+fn a_direct_task_that_replaces_another_stops_nothing() {
+    let mut shift = shift(&[(1.0, 1.0)], None);
+    shift.run_to(1.0);
+    shift.send_directly(task("first", &[(5.0, 5.0, 0.0)]));
+    shift.run_to(4.0);
+    shift.send_directly(task("second", &[(5.0, 5.5, 0.0)]));
+    shift.step();
+    let states = shift.coordinator().states(4.1);
+    assert_eq!(states[0].activity, crate::execution::Activity::Driving);
+    assert_eq!(done_by(&shift.finish()["second"]), "r0");
+}
+
 #[test]
 fn a_direct_task_replaces_the_goal_of_a_paused_robot_even_if_it_is_cancelled() {
     let mut shift = shift(&[(1.0, 1.0)], None);
@@ -374,16 +402,7 @@ fn a_direct_task_replaces_the_goal_of_a_paused_robot_even_if_it_is_cancelled() {
     shift.coordinator().request("mine".into(), vec![goal], 0.0);
     shift.run_to(2.0);
     shift.command(Command::Pause, "r0");
-    let (robot, visits) = ("r0".into(), Vec::new());
-    let direct = service::Progress {
-        robot,
-        visits,
-        is_at_stop: false,
-        is_confirmed: false,
-        is_direct: true,
-    };
-    let coordinator = shift.simulation.coordinator.as_mut().unwrap();
-    shift.dispatcher.hand_over(task("t", &[(1.0, 5.0, 0.0)]), direct, coordinator).unwrap();
+    shift.send_directly(task("t", &[(1.0, 5.0, 0.0)]));
     shift.run_to(6.0);
     shift.dispatcher.cancel(&["t".into()].into(), "");
     let stopped = shift.position(0);

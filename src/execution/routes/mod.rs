@@ -178,9 +178,11 @@ impl Routes {
     }
 
     /// The distance that two robots keep in a gridlock. It is not cumulative, so repeated
-    /// gridlocks cannot use up the margin.
+    /// gridlocks cannot use up the margin. What a tight pair was allowed may date from a false pose
+    /// or a smaller radius, so their bodies are the limit in any case.
     fn squeezed(&self, a: usize, b: usize) -> f64 {
-        (self.spacing(a, b) - self.squeeze()).min(self.planned_spacing(a, b)).max(TOLERANCE)
+        let bodies = self.spacing(a, b) - 2.0 * self.margin - 2.0 * TOLERANCE;
+        (self.spacing(a, b) - self.squeeze()).min(self.planned_spacing(a, b)).max(bodies)
     }
 
     fn squeeze(&self) -> f64 {

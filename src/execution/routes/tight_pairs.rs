@@ -41,7 +41,8 @@ impl Routes {
     }
 
     fn note_if_tight(&mut self, (a, b): (usize, usize), least: f64) {
-        if least < self.all[a].reach + self.all[b].reach - 0.2 * TOLERANCE {
+        let are_placed = self.all[a].is_placed() && self.all[b].is_placed();
+        if are_placed && least < self.all[a].reach + self.all[b].reach - 0.2 * TOLERANCE {
             self.tight.insert((a, b), least);
         }
     }
@@ -83,4 +84,31 @@ fn least_distance(mut ours: &[Motion], mut theirs: &[Motion]) -> f64 {
         if a.end <= b.end { ours = &ours[1..] } else { theirs = &theirs[1..] }
     }
     least
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Route, Routes};
+    use crate::execution::Pose;
+
+    /// How near two robots of radius 0.2 m may squeeze, once one has come from `earlier` to (1, 0).
+    fn allowed_after(earlier: Option<Pose>) -> f64 {
+        let mut routes = Routes::new(0.1);
+        (0..2).for_each(|_| routes.push(Route::nowhere(0.3)));
+        routes.edit(0).put(Pose::new(0.0, 0.0, 0.0));
+        earlier.into_iter().for_each(|pose| routes.edit(1).put(pose));
+        routes.update_tight_pairs(0.0);
+        routes.edit(1).put(Pose::new(1.0, 0.0, 0.0));
+        routes.squeezed(0, 1)
+    }
+
+    #[test]
+    fn a_robot_with_no_place_is_not_taken_to_be_at_the_origin() {
+        assert!(allowed_after(None) > 0.59);
+    }
+
+    #[test]
+    fn poses_that_once_overlapped_never_let_the_bodies_overlap() {
+        assert!(allowed_after(Some(Pose::new(0.05, 0.0, 0.0))) > 0.3999);
+    }
 }

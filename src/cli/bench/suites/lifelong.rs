@@ -128,6 +128,7 @@ fn long_shift(bench: &mut Bench, table: &mut Table) -> Result<()> {
         "With {} mishaps and {} tasks, no robot went more than {:.0} s without finishing one.",
         shift.mishaps, shift.submitted, shift.longest_without_task
     ));
+    table.note(format!("Steps with a robot outside its claim: {}.", shift.strays));
     let eighths = shift.memory.chunks(shift.memory.len().div_ceil(8).max(1));
     let most = eighths.map(|part| fixed(part.iter().copied().reduce(f64::max), 0));
     table.note(format!("MB in each eighth of it: {}.", Vec::from_iter(most).join(", ")));

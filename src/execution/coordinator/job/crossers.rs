@@ -3,7 +3,7 @@
 //! A goal is held for ever, so a robot may arrive only after the last one that crosses it. It would
 //! stand beside its stop, often in the way, for a robot that is still far off.
 
-use super::widen::{SHARES, Spent};
+use super::widen::Spent;
 use super::{Attempt, Job};
 use crate::geometry::distance_to_segment;
 use crate::model::{Order, RobotPlan};
@@ -41,8 +41,7 @@ impl Job {
 
         let mut policy = self.policy.clone();
         policy.options.order = Order::Given;
-        let request = self.request_round_patches(&robots);
-        let plan = self.plan_under(policy, &request, SHARES.0, spent).ok()?;
+        let plan = self.plan_round_patches_under(policy, &robots, spent).ok()?;
         (plan.solved() && plan.sum_of_costs() < to_beat).then_some(Attempt { robots, plan })
     }
 

@@ -76,8 +76,8 @@ pub struct Job {
     pub(super) interrupt: Interrupt,
     /// Robots move by grants, not by their timetables.
     pub(super) driving: bool,
-    /// The dispatcher sent the goals, so robots that cross them may be replanned to save time.
-    pub(super) is_dispatched: bool,
+    /// Robots that cross the goals may be replanned to save time, in a dispatcher's first try.
+    pub(super) may_move_crossers: bool,
     /// Nothing was moving, so the plan may start at any time.
     pub(super) is_still: bool,
     pub(super) now: f64,

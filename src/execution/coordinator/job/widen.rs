@@ -45,7 +45,7 @@ impl Job {
                 }
             }
         }
-        if self.is_dispatched && self.driving {
+        if self.may_move_crossers && self.driving {
             attempt = self.ahead_of_crossers(&attempt, &mut spent).unwrap_or(attempt);
         }
         attempt.plan.planning_time = spent.0;
@@ -154,7 +154,16 @@ impl Job {
         robots: &[usize],
         spent: &mut Spent,
     ) -> Result<Plan, PlanError> {
-        let (request, mut policy) = (self.request_round_patches(robots), self.policy.clone());
+        self.plan_round_patches_under(self.policy.clone(), robots, spent)
+    }
+
+    pub(super) fn plan_round_patches_under(
+        &self,
+        mut policy: Policy,
+        robots: &[usize],
+        spent: &mut Spent,
+    ) -> Result<Plan, PlanError> {
+        let request = self.request_round_patches(robots);
         for task in &request.tasks {
             let profile = policy.profiles.of(&task.robot.name);
             let reach = profile.goal_tolerance + task.robot.radius + policy.options.safety_margin;

@@ -175,7 +175,11 @@ impl Lab {
         } else if !is_unreported && !listens && !is_covered {
             let what =
                 format!("{} is at {place}, outside {:?}", it.name, health.map(|it| &it.claim));
-            return Err(Fault::new(Kind::OutsideClaim, what));
+            // A long shift has failed too, but goes on, so that its other hours are judged.
+            match &mut self.work {
+                Some(work) => work.note_stray(format!("at {now:.2} s {what}")),
+                None => return Err(Fault::new(Kind::OutsideClaim, what)),
+            }
         }
         Ok(())
     }

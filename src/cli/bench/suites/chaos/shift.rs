@@ -48,7 +48,9 @@ pub(in crate::cli::bench::suites) struct Figures {
     pub least_clearance: Option<f64>,
     /// The process's megabytes after each round, where the system tells them.
     pub memory: Vec<f64>,
-    /// What ended the shift early.
+    /// How often a robot was seen outside its claim, in steps of the simulation.
+    pub strays: usize,
+    /// What ended the shift early, or else the first of those.
     pub fault: Option<String>,
 }
 
@@ -82,6 +84,7 @@ pub(in crate::cli::bench::suites) fn work(
     let (seconds, tally) = (lab.now(), lab.judge.tally);
     let (mishaps, least_clearance) = (tally.mishaps, tally.least_clearance);
     let figures = lab.work.map(|work| work.figures).unwrap_or_default();
+    let fault = fault.or(figures.fault.clone());
     Ok(Figures { seconds, mishaps, least_clearance, fault, ..figures })
 }
 
@@ -158,6 +161,11 @@ impl Lab {
 }
 
 impl Work {
+    pub fn note_stray(&mut self, what: String) {
+        self.figures.strays += 1;
+        self.figures.fault.get_or_insert(what);
+    }
+
     /// One to three stations, with up to 5 s at each.
     fn next_task(&mut self, robot: Option<&String>, random: &mut Rng) -> FleetTask {
         self.figures.submitted += 1;
