@@ -5,12 +5,15 @@ import os
 import random
 import re
 import signal
+import warnings
 
 import pytest
 from driven_fleet import room, simulated
+from ros_session import SessionError
 from task_client import TaskClient, stop
 
 from aa_sipp_fleet.msg import RobotState, TaskState
+from aa_sipp_fleet.srv import TaskCommand
 
 ROBOTS = {name: ((1, 0.9 * i, 0), (1, 0.9 * i)) for i, name in enumerate("abcde", 1)}
 KILLS = 6 * int(os.environ.get("AA_SIPP_SOAK", "1"))
@@ -27,14 +30,42 @@ def fleet(ros):
     fleet.assert_no_contact()
 
 
+def is_connected(fleet, timeout=20):
+    """Whether the planner comes to hear of every robot, and answers the test."""
+    ros = fleet.ros
+    client = ros.node.create_client(TaskCommand, "/task_command")
+
+    def has_all():
+        robots = [it for it in fleet.client.robots().values() if it.activity != RobotState.LOST]
+        return len(robots) == len(ROBOTS) and fleet.client.states[-1].has_map
+
+    try:
+        ros.wait_for(lambda: has_all() and client.service_is_ready(), "the robots", timeout)
+        ros.wait_for(client.call_async(TaskCommand.Request()).done, "an answer", timeout)
+    except SessionError:
+        assert fleet.processes["planner"].popen.poll() is None
+        return False
+    finally:
+        ros.node.destroy_client(client)
+    return True
+
+
 def restart(fleet, how=signal.SIGKILL):
-    """Ends the planner, and waits until a new one has heard of every robot."""
-    fleet.processes["planner"].stop(how)
-    fleet.run_for(0.5)
-    fleet.client.states.clear()
-    fleet.start("planner")
-    fleet.until_logged("planner", "the planner is up")
-    fleet.until_ready()
+    """Ends the planner, and waits until a new one has heard of every robot.
+
+    After several kills in a row, Fast DDS can leave a new process deaf to some peers on its host.
+    docs/operating.md says to restart the planner again, so that is done once, with a warning.
+    """
+    for is_last_try in (False, True):
+        fleet.processes["planner"].stop(how)
+        fleet.run_for(0.5)
+        fleet.start("planner")
+        fleet.until_logged("planner", "the planner is up")
+        fleet.client.states.clear()
+        if is_connected(fleet):
+            break
+        assert not is_last_try, "the new planner does not hear its peers"
+        warnings.warn("DDS did not connect the new planner", stacklevel=2)
     fleet.tasks = TaskClient(fleet.ros)
 
 
@@ -75,8 +106,9 @@ def test_a_robot_keeps_the_goal_that_it_has_reached_and_can_be_paused_before_it_
     fleet.send(a=(2, 1))
     fleet.until_arrived("a")
     fleet.tasks.send("t", stop((2, 1)), robot="b").until_accepted()
-    for name in ("planner", *ROBOTS):
-        fleet.processes[name].kill()
+    fleet.processes["planner"].kill()
+    for name in ROBOTS:
+        fleet.processes[name].stop()
     fleet.start("planner")
     fleet.until_logged("planner", "new map")
     assert fleet.client.command("pause", "c").success
