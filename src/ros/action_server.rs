@@ -5,12 +5,13 @@
 //! for the result of a goal that it does not know.
 
 use super::convert::time_of;
+use super::replies::Replies;
 use super::{Endpoints, Publisher, Result, qos};
 use r2r::action_msgs::msg::{GoalInfo, GoalStatus, GoalStatusArray};
 use r2r::action_msgs::srv::CancelGoal;
 use r2r::builtin_interfaces::msg::Time;
 use r2r::unique_identifier_msgs::msg::UUID;
-use r2r::{ServiceRequest, WrappedActionTypeSupport, WrappedServiceTypeSupport};
+use r2r::{ServiceRequest, WrappedActionTypeSupport};
 use std::collections::{HashMap, VecDeque};
 use std::time::{Duration, Instant};
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
@@ -63,6 +64,7 @@ pub struct ActionServer<T: WrappedActionTypeSupport> {
     /// The keys of `ended`, oldest first.
     endings: VecDeque<(Instant, GoalId)>,
     cancellations: Vec<(ServiceRequest<CancelGoal::Service>, CancelGoal::Response)>,
+    replies: Replies,
     has_changed: bool,
 }
 
@@ -81,12 +83,14 @@ impl<T: WrappedActionTypeSupport + 'static> ActionServer<T> {
             ended: HashMap::new(),
             endings: VecDeque::new(),
             cancellations: Vec::new(),
+            replies: Replies::default(),
             has_changed: false,
         })
     }
 
     /// Takes the calls that have come by the time `now`.
     pub fn wishes(&mut self, now: &Time) -> Vec<Wish<T::Goal>> {
+        self.replies.retry();
         let mut wishes = Vec::new();
         while let Ok(call) = self.calls.try_recv() {
             match call {
@@ -105,7 +109,7 @@ impl<T: WrappedActionTypeSupport + 'static> ActionServer<T> {
     ) -> Option<Wish<T::Goal>> {
         let (UUID { uuid: id }, goal) = T::destructure_goal_request_msg(request.message.clone());
         if self.open.contains_key(&id) || self.ended.contains_key(&id) {
-            respond(request, T::make_goal_response_msg(false, now.clone()));
+            self.replies.send(request, T::make_goal_response_msg(false, now.clone()));
             return None;
         }
         let (stamp, request, askers) = (now.clone(), Some(request), Vec::new());
@@ -147,14 +151,14 @@ impl<T: WrappedActionTypeSupport + 'static> ActionServer<T> {
             return goal.askers.push(request);
         }
         let (status, result) = self.ended.get(&id).cloned().unwrap_or_default();
-        respond(request, T::make_result_response_msg(status.status, result));
+        self.replies.send(request, T::make_result_response_msg(status.status, result));
     }
 
     pub fn accept(&mut self, id: &GoalId) {
         if let Some(goal) = self.open.get_mut(id)
             && let Some(request) = goal.request.take()
         {
-            respond(request, T::make_goal_response_msg(true, goal.stamp.clone()));
+            self.replies.send(request, T::make_goal_response_msg(true, goal.stamp.clone()));
             self.has_changed = true;
         }
     }
@@ -174,7 +178,7 @@ impl<T: WrappedActionTypeSupport + 'static> ActionServer<T> {
             Ending::Cancelled | Ending::Aborted => GoalStatus::STATUS_ABORTED as i8,
         };
         for asker in goal.askers {
-            respond(asker, T::make_result_response_msg(status, result.clone()));
+            self.replies.send(asker, T::make_result_response_msg(status, result.clone()));
         }
         let goal_info = info(id, &goal.stamp);
         self.ended.insert(id.clone(), (GoalStatus { goal_info, status }, result));
@@ -183,7 +187,9 @@ impl<T: WrappedActionTypeSupport + 'static> ActionServer<T> {
     }
 
     fn answer_cancellations(&mut self) {
-        self.cancellations.drain(..).for_each(|(request, response)| respond(request, response));
+        self.cancellations
+            .drain(..)
+            .for_each(|(request, response)| self.replies.send(request, response));
     }
 
     /// Answers the requests to cancel, forgets old results, and publishes the goals' states.
@@ -215,14 +221,4 @@ impl<T: WrappedActionTypeSupport + 'static> ActionServer<T> {
 
 fn info(id: &GoalId, stamp: &Time) -> GoalInfo {
     GoalInfo { goal_id: UUID { uuid: id.clone() }, stamp: stamp.clone() }
-}
-
-/// Answers a call. Its client may be gone, which a node must outlive.
-pub fn respond<S: WrappedServiceTypeSupport + 'static>(
-    call: ServiceRequest<S>,
-    response: S::Response,
-) {
-    if let Err(error) = call.respond(response) {
-        tracing::warn!("cannot answer a client: {error}");
-    }
 }

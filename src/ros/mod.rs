@@ -13,6 +13,7 @@ mod parameters;
 pub mod planner;
 pub mod protocol;
 pub mod qos;
+mod replies;
 pub mod robot;
 mod run;
 mod transforms;

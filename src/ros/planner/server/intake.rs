@@ -3,7 +3,6 @@
 use super::Server;
 use super::held::Errand;
 use crate::execution::Command;
-use crate::ros::action_server::respond;
 use crate::ros::msg;
 use crate::ros::planner::inputs::{self, Input};
 use crate::ros::planner::requests;
@@ -43,14 +42,14 @@ impl Server<'_> {
             Input::Command(call) => {
                 let done = self.command(&call.message);
                 let (success, message) = self.settle(done);
-                respond(call, FleetCommand::Response { success, message });
+                self.replies.send(call, FleetCommand::Response { success, message });
             }
             Input::TaskCommand(call) => {
                 let done = self
                     .get_ready()
                     .and_then(|_| self.desk.command(&call.message, &self.coordinator));
                 let (success, message) = self.settle(done);
-                respond(call, TaskCommand::Response { success, message });
+                self.replies.send(call, TaskCommand::Response { success, message });
             }
         }
     }

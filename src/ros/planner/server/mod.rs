@@ -18,6 +18,7 @@ use crate::fleet;
 use crate::model::Request;
 use crate::ros::convert::{header, stamp, time_after, time_of, timed_path};
 use crate::ros::protocol::grant_message;
+use crate::ros::replies::Replies;
 use crate::ros::{Error, Node, Result, msg};
 use held::{Errand, HeldErrand};
 use r2r::nav_msgs::msg::Path;
@@ -51,6 +52,7 @@ pub struct Server<'a> {
     frames: Frames,
     desk: Desk,
     answers: Answers,
+    replies: Replies,
     robots: RobotTopics,
     display: Display,
     held: Held,
@@ -82,6 +84,7 @@ impl<'a> Server<'a> {
             maps: Maps::new(settings.maps),
             frames: Frames::new(),
             desk,
+            replies: Replies::default(),
             answers: Answers::open(&mut endpoints)?,
             robots: RobotTopics::new(inputs, settings.max_robot_topics),
             display: Display::open(&mut endpoints, cell_size, settings.wait_limits)?,
@@ -115,6 +118,7 @@ impl<'a> Server<'a> {
 
     pub fn show(&mut self) {
         let now = self.now();
+        self.replies.retry();
         self.desk.show(&self.coordinator, self.header(now.unwrap_or_default()));
         self.display.problems.note("changes to the state file", self.desk.saved());
         self.display.show(self.node, &self.coordinator, &self.maps, now);
