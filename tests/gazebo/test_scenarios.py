@@ -57,7 +57,14 @@ def test_a_robot_held_for_ten_seconds_on_a_crossing(in_gazebo, judge):
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "frozen"])
 def test_the_robot_of_a_dead_follower_stops(ros, in_gazebo, how):
     """At 0.5 m/s, the watchdog's 0.25 s and the braking come to 0.19 m."""
-    fleet = in_gazebo(**write_files(ros.folder, room(8, 2), {"a": ((0.5, 1, 0), (7.5, 1))}))
+    files = write_files(ros.folder, room(8, 2), {"a": ((0.5, 1, 0), (7.5, 1))})
+    fleet = in_gazebo(**files, send_goals=False)
+    fleet.until_ready()
+    ros.wait_for(
+        lambda: any("watching the commands" in process.log() for process in ros.processes),
+        "the watchdog to hear Gazebo's clock",
+    )
+    fleet.send()
     fleet.until(lambda: fleet.position("a")[0] > 1.5, "a to reach full speed")
     pid = fleet.follower_pid("a")
     os.kill(pid, how)

@@ -1,7 +1,7 @@
 //! `watchdog_node`: the command timeout that Gazebo's `DiffDrive` lacks.
 //!
-//! It listens on each robot's `cmd_vel` and publishes a stop there when a command to move is not
-//! followed by another. Commands do not pass through it, so it delays none.
+//! It listens on each robot's `cmd_vel` and publishes stops there from the time that a command to move
+//! is not followed by another. Commands do not pass through it, so it delays none.
 
 use super::clock::{ControlClock, Tick};
 use crate::formats::gazebo::namespaces;
@@ -20,8 +20,39 @@ const CLOCK_TIMEOUT: Duration = Duration::from_secs(3);
 struct Watch {
     topic: String,
     stops: Publisher<Twist>,
-    /// When the last command came, if it was one to move.
-    last_move: Option<f64>,
+    state: State,
+}
+
+#[derive(Clone, Copy)]
+enum State {
+    Standing,
+    /// The last command was one to move, and came at this time.
+    Moving(f64),
+    /// The stop is repeated until the next command to move. A single one is lost if DDS has not yet
+    /// found the drive.
+    Stopping,
+}
+
+impl Watch {
+    fn hear(&mut self, moves: bool, now: f64) {
+        self.state = match self.state {
+            _ if moves => State::Moving(now),
+            // It hears its own stops too.
+            State::Stopping => State::Stopping,
+            _ => State::Standing,
+        };
+    }
+
+    fn check(&mut self, now: f64, timeout: f64) {
+        // A command from the future is from before the simulation was reset.
+        if matches!(self.state, State::Moving(since) if (now - since).abs() > timeout) {
+            tracing::warn!("{} has fallen silent: stopping the robot", self.topic);
+            self.state = State::Stopping;
+        }
+        if matches!(self.state, State::Stopping) {
+            self.stops.publish(&Twist::default());
+        }
+    }
 }
 
 /// Runs the node until it is asked to end.
@@ -44,18 +75,19 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
             let moves = move |command: Twist| (index, command != Twist::default());
             node.subscribe(&topic, qos::NEWEST, &sender, moves)?;
             let stops = node.publisher(&topic, qos::NEWEST)?;
-            watches.push(Watch { topic, stops, last_move: None });
+            watches.push(Watch { topic, stops, state: State::Standing });
         }
         ControlClock::open(&mut node, PERIOD, clock_timeout)?
     };
     node.start(parameters)?;
 
+    let mut has_clock = false;
     loop {
         let now = tokio::select! {
             biased;
             () = node.shutdown() => return Ok(()),
             Some((index, moves)) = commands.recv() => {
-                watches[index].last_move = moves.then(|| clock.now(node).control);
+                watches[index].hear(moves, clock.now(node).control);
                 continue;
             }
             tick = clock.tick(node) => match tick? {
@@ -63,12 +95,9 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
                 Tick::Stalled => f64::INFINITY,
             },
         };
-        for watch in &mut watches {
-            // A command from the future is from before the simulation was reset.
-            if watch.last_move.take_if(|since| (now - *since).abs() > timeout).is_some() {
-                watch.stops.publish(&Twist::default());
-                tracing::warn!("{} has fallen silent: stopping the robot", watch.topic);
-            }
+        if now.is_finite() && !std::mem::replace(&mut has_clock, true) {
+            tracing::info!("watching the commands of each robot");
         }
+        watches.iter_mut().for_each(|watch| watch.check(now, timeout));
     }
 }
