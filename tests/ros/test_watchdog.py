@@ -18,7 +18,7 @@ def start_moving(ros):
         return "a/cmd_vel has fallen silent" in watchdog.log()
 
     ros.wait_for(is_missed, "the watchdog to miss a command")
-    return commands
+    return watchdog, commands
 
 
 def test_a_drive_that_dds_finds_late_is_still_stopped(ros):
@@ -29,7 +29,7 @@ def test_a_drive_that_dds_finds_late_is_still_stopped(ros):
 
 
 def test_the_stops_end_when_the_follower_is_back(ros):
-    commands = start_moving(ros)
+    _, commands = start_moving(ros)
     heard = ros.subscribe(Twist, "/a/cmd_vel")
     ros.wait_for(lambda: heard, "a stop", 20)
 
@@ -43,3 +43,21 @@ def test_the_stops_end_when_the_follower_is_back(ros):
         return not heard
 
     ros.wait_for(stays_quiet, "the stops to end", 20)
+
+
+def test_its_own_stop_after_a_command_to_move_does_not_disarm_it(ros):
+    watchdog, commands = start_moving(ros)
+    heard = ros.subscribe(Twist, "/a/cmd_vel")
+    own_stop = ros.wait_for(lambda: heard, "a stop", 20)[0]
+
+    def is_missed_again():
+        commands.publish(MOVE)
+        ros.spin(0.01)
+        commands.publish(own_stop)
+        ros.spin(0.3)
+        return watchdog.log().count("has fallen silent") > missed
+
+    missed = watchdog.log().count("has fallen silent")
+    ros.wait_for(is_missed_again, "the watchdog to miss another command", 20)
+    heard.clear()
+    assert ros.wait_for(lambda: heard, "a further stop", 20)[0] == Twist()

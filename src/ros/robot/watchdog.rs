@@ -34,13 +34,12 @@ enum State {
 }
 
 impl Watch {
-    fn hear(&mut self, moves: bool, now: f64) {
-        self.state = match self.state {
-            _ if moves => State::Moving(now),
-            // It hears its own stops too.
-            State::Stopping => State::Stopping,
-            _ => State::Standing,
-        };
+    fn hear(&mut self, command: &Twist, now: f64) {
+        if *command != Twist::default() {
+            self.state = State::Moving(now);
+        } else if matches!(self.state, State::Moving(_)) && !is_own(command) {
+            self.state = State::Standing;
+        }
     }
 
     fn check(&mut self, now: f64, timeout: f64) {
@@ -50,9 +49,21 @@ impl Watch {
             self.state = State::Stopping;
         }
         if matches!(self.state, State::Stopping) {
-            self.stops.publish(&Twist::default());
+            self.stops.publish(&own_stop());
         }
     }
+}
+
+/// A stop, marked by a negative zero. The watchdog hears its own stops too, and one that crosses a
+/// command to move says nothing of which the drive got last.
+fn own_stop() -> Twist {
+    let mut stop = Twist::default();
+    stop.angular.x = -0.0;
+    stop
+}
+
+fn is_own(stop: &Twist) -> bool {
+    stop.angular.x.is_sign_negative()
 }
 
 /// Runs the node until it is asked to end.
@@ -72,8 +83,7 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
         let mut node = node.lock();
         for (index, namespace) in robots.iter().enumerate() {
             let topic = format!("{namespace}/cmd_vel");
-            let moves = move |command: Twist| (index, command != Twist::default());
-            node.subscribe(&topic, qos::NEWEST, &sender, moves)?;
+            node.subscribe(&topic, qos::NEWEST, &sender, move |command: Twist| (index, command))?;
             let stops = node.publisher(&topic, qos::NEWEST)?;
             watches.push(Watch { topic, stops, state: State::Standing });
         }
@@ -86,8 +96,8 @@ pub async fn main(node: &Node, mut parameters: Parameters) -> Result<()> {
         let now = tokio::select! {
             biased;
             () = node.shutdown() => return Ok(()),
-            Some((index, moves)) = commands.recv() => {
-                watches[index].hear(moves, clock.now(node).control);
+            Some((index, command)) = commands.recv() => {
+                watches[index].hear(&command, clock.now(node).control);
                 continue;
             }
             tick = clock.tick(node) => match tick? {
