@@ -1,4 +1,4 @@
-//! The threads that help with one pass.
+//! The threads that help with one stage of planning.
 
 use rayon_core::ThreadPoolBuilder;
 
@@ -15,6 +15,11 @@ impl Crew {
             Some(Ok(pool)) => pool.install(|| work(Self { has_pool: true })),
             _ => work(Self { has_pool: false }),
         }
+    }
+
+    /// Runs `job` on each of `items`, with a thread for each.
+    pub fn share_out<Item: Send>(mut items: Vec<Item>, job: impl Fn(&mut Item) + Send + Sync) {
+        Self::hire(items.len(), |crew| crew.for_each(&mut items, job, || ()));
     }
 
     /// Runs `job` on each of `items`. This thread runs `meanwhile` first, and then joins in.

@@ -97,7 +97,9 @@ pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt
             repair.run(stage, &order);
         }
     }
-    if schedule.missing().is_empty() {
+    let is_late = |robot| schedule.is_parked(robot) && problem.refusal(robot).is_none();
+    let is_cut_short = problem.robots().any(is_late);
+    if schedule.missing().is_empty() && !is_cut_short {
         if schedule.is_crowd {
             let robots = schedule.by_arrival();
             improve::tidy(&mut worker, &mut schedule, &robots, WORK_OF_TIDYING);
@@ -108,7 +110,7 @@ pub fn solve<'a>(problem: &'a Problem<'a>, begun: Instant, interrupt: &Interrupt
         return Solution { schedule, blocked, is_hurried };
     }
 
-    let had_time = !worker.deadline.has_passed();
+    let had_time = !is_cut_short && !worker.deadline.has_passed();
     worker.deadline = after(PARKING_ENDS);
     partial::make_safe(&mut worker, &mut schedule, &order);
     worker.deadline = after(RELEASING_ENDS);

@@ -99,7 +99,13 @@ fn make_room(
 
 /// Makes an unfinished `table` safe: a member that has no route stays at its start, and so does
 /// whoever would run into it. Then they leave one by one, in `order`, for as long as there is time.
-pub fn salvage(table: &mut Timetable, order: &[usize], search: &mut Search, deadline: &Deadline) {
+/// True if all have left.
+pub fn salvage(
+    table: &mut Timetable,
+    order: &[usize],
+    search: &mut Search,
+    deadline: &Deadline,
+) -> bool {
     let lattice = table.lattice;
     let staying = |member: usize| vec![Stop { node: lattice.starts[member], arrival: 0 }];
     let mut left: Vec<usize> = lattice.members().filter(|&it| table.route(it).is_empty()).collect();
@@ -130,4 +136,5 @@ pub fn salvage(table: &mut Timetable, order: &[usize], search: &mut Search, dead
             }
         }
     }
+    !stays.contains(&true)
 }

@@ -1,7 +1,7 @@
 //! The discrete problem: cells that each hold one robot of a group, and the steps between them.
 
+use crate::fleet::crew::Crew;
 use crate::sipp::Deadline;
-use std::thread;
 
 /// No node, or no member.
 pub const NONE: u32 = u32::MAX;
@@ -28,20 +28,15 @@ impl Lattice {
         deadline: &Deadline,
     ) -> Option<Self> {
         let mut distances = vec![Vec::new(); goals.len()];
-        let fill = |(tables, goals): (&mut [Vec<u16>], &[u32])| {
-            for (table, &goal) in tables.iter_mut().zip(goals) {
+        let fill = |(tables, goals): &mut (&mut [Vec<u16>], &[u32])| {
+            for (table, &goal) in tables.iter_mut().zip(*goals) {
                 if !deadline.has_passed() {
                     *table = distances_to(&beside, goal);
                 }
             }
         };
         let share = goals.len().div_ceil(threads).max(WORTH_A_THREAD / beside.len()).max(1);
-        thread::scope(|scope| {
-            let mut parts = distances.chunks_mut(share).zip(goals.chunks(share));
-            let own = parts.next();
-            parts.for_each(|part| drop(scope.spawn(move || fill(part))));
-            own.map(fill);
-        });
+        Crew::share_out(distances.chunks_mut(share).zip(goals.chunks(share)).collect(), fill);
         let has_route = |(table, &start): (&Vec<u16>, &u32)| {
             table.get(start as usize).is_some_and(|&steps| steps < FAR)
         };

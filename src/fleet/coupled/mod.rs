@@ -18,14 +18,16 @@ mod timetable;
 
 pub use placement::most_nodes;
 
+use super::crew::Crew;
 use super::schedule::Schedule;
 use super::worker::Worker;
 use crate::sipp::Deadline;
 use cardinal_sipp::Search;
 use fastrand::Rng;
 use group::Group;
+use lattice::Lattice;
 use route::Route;
-use std::thread;
+use timetable::Timetable;
 
 /// The most attempts at a first plan, and the labels after which no further one is begun.
 const MOST_ATTEMPTS: usize = 6;
@@ -92,7 +94,7 @@ pub fn reorder_crowd(worker: &mut Worker, schedule: &mut Schedule, attempts_end:
     let robots = Vec::from_iter(problem.robots().filter(|&robot| schedule.path(robot).is_some()));
     let Ok(group) = Group::new(worker, schedule, &robots) else { return };
     let attempts = group.attempts();
-    let keep_trying = |thread: u64| {
+    let keep_trying = |&mut thread: &mut u64| {
         let mut random = Rng::with_seed(problem.options.seed.wrapping_add(thread));
         let (mut search, mut boldness) = (Search::default(), thread.min(1) as f64);
         while !attempts_end.has_passed() {
@@ -100,10 +102,7 @@ pub fn reorder_crowd(worker: &mut Worker, schedule: &mut Schedule, attempts_end:
             boldness = 1.0;
         }
     };
-    thread::scope(|scope| {
-        (1..problem.threads as u64).for_each(|it| drop(scope.spawn(move || keep_trying(it))));
-        keep_trying(0);
-    });
+    Crew::share_out(Vec::from_iter(0..problem.threads as u64), keep_trying);
     if let Some(best) = attempts.best_routes().and_then(|routes| group.schedule(worker, &routes))
         && best.cost_of(problem.robots()) < schedule.cost_of(problem.robots())
     {
@@ -126,17 +125,34 @@ fn find_routes(
     let (attempts, mut search) = (group.attempts(), Search::default());
     for count in 0..MOST_ATTEMPTS {
         let unfinished = attempts.make(count.min(1) as f64, (&mut search, random), deadline);
-        if let Some(mut late) = unfinished.filter(|it| it.is_out_of_time) {
+        if let Some(late) = unfinished.filter(|it| it.is_out_of_time) {
             if let (None, Some(ends)) = (attempts.best_routes(), last_resort) {
                 let ends = &ends.at_share_of_rest(SHARE_OF_SALVAGING);
-                bumping::salvage(&mut late.table, &attempts.best_order(), &mut search, ends);
-                return Some(late.table.into_parts().0);
+                let order = attempts.best_order();
+                return Some(rescue(late.table, &order, (&mut search, random), ends));
             }
             break;
         } else if search.work >= LABELS_FOR_ATTEMPTS {
             break;
         }
     }
-    let by_lacam = || Some(route::from_steps(lattice, &lacam::solve(lattice, random, deadline)?));
-    attempts.best_routes().or_else(by_lacam)
+    attempts.best_routes().or_else(|| by_lacam(lattice, random, deadline))
+}
+
+/// Routes from the unfinished `table`, of which some may stay at their starts. Members that wait for
+/// each other's places can never leave one by one, so LaCAM gets the time that is left.
+fn rescue(
+    mut table: Timetable,
+    order: &[usize],
+    (search, random): (&mut Search, &mut Rng),
+    deadline: &Deadline,
+) -> Vec<Route> {
+    let lattice = table.lattice;
+    let is_whole = bumping::salvage(&mut table, order, search, deadline);
+    let better = (!is_whole).then(|| by_lacam(lattice, random, deadline)).flatten();
+    better.unwrap_or_else(|| table.into_parts().0)
+}
+
+fn by_lacam(lattice: &Lattice, random: &mut Rng, deadline: &Deadline) -> Option<Vec<Route>> {
+    Some(route::from_steps(lattice, &lacam::solve(lattice, random, deadline)?))
 }

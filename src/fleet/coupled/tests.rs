@@ -4,7 +4,7 @@ use super::cardinal_sipp::Search;
 use super::group::Group;
 use super::route::{self, Route, STEP};
 use super::timetable::Timetable;
-use super::{bumping, find_routes};
+use super::{bumping, find_routes, rescue};
 use crate::fleet::grids::Grids;
 use crate::fleet::jam::{Jam, JamGauge};
 use crate::fleet::problem::Problem;
@@ -98,6 +98,19 @@ fn an_unfinished_crowd_is_made_safe_at_once_and_useful_with_time() {
             assert!(at_once < 60 && with_time > at_once.max(20), "{at_once}, {with_time}");
         });
     }
+}
+
+#[test]
+fn a_crowd_that_cannot_leave_one_by_one_is_solved_in_the_time_that_is_left() {
+    in_rooms(16, 200, 0, |worker, random| {
+        let (group, mut search) = (everyone(worker), Search::default());
+        let order = group.attempts().best_order();
+        let nobody_has_a_route = || Timetable::new(&group.placement.lattice);
+        let never = &worker.deadline.clone();
+        assert!(!bumping::salvage(&mut nobody_has_a_route(), &order, &mut search, never));
+        let routes = rescue(nobody_has_a_route(), &order, (&mut search, random), never);
+        assert!(verified(worker, &group, &routes).solved());
+    });
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod sweep;
 pub use solo::solo_paths;
 
 use super::coupled;
+use super::crew::Crew;
 use super::lower_bound::{LowerBound, lower_bound};
 use super::schedule::Schedule;
 use super::worker::Worker;
@@ -15,7 +16,6 @@ use crate::model::Interrupt;
 use crate::sipp::{Deadline, Path, SearchLimits, Weight};
 use improver::Improver;
 use std::sync::{Mutex, PoisonError};
-use std::thread;
 use sweep::Sweep;
 
 /// Tidying stops after a round that saves less than this share of the group's cost.
@@ -92,28 +92,24 @@ fn has_long_waits(schedule: &Schedule) -> bool {
 }
 
 /// Lets an improver `run` on every thread, one of which does `first` before.
-fn on_every_thread<T>(
+fn on_every_thread<T: Send>(
     schedule: &mut Schedule,
     solo: &[Option<Path>],
     deadline: &Deadline,
-    first: impl FnOnce(&Schedule) -> T,
+    first: impl FnOnce(&Schedule) -> T + Send,
     run: impl Fn(Improver) + Sync,
 ) -> T {
     let log = Mutex::new(improver::Log::new(schedule));
-    let run = |thread: u64| {
+    let run = |&mut thread: &mut u64| {
         let seed = schedule.problem.options.seed.wrapping_add(thread);
         if !deadline.has_passed() {
             run(Improver::new(schedule.clone(), solo, &log, seed, deadline));
         }
     };
-    let result = thread::scope(|scope| {
-        for thread in 1..schedule.problem.threads as u64 {
-            scope.spawn(move || run(thread));
-        }
-        let result = first(schedule);
-        run(0);
-        result
-    });
+    // The thread that does `first` takes the job that the others have left.
+    let mut threads = Vec::from_iter(0..schedule.problem.threads as u64);
+    let result =
+        Crew::hire(threads.len(), |crew| crew.for_each(&mut threads, run, || first(schedule)));
     schedule.restore(log.into_inner().unwrap_or_else(PoisonError::into_inner).since(0));
     result
 }
