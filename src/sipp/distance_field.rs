@@ -8,9 +8,9 @@ use wide::{CmpEq, CmpGe, CmpLt, CmpNe, f32x4};
 
 /// How strongly the march leans towards the start. Below 1, so that interpolation finds its
 /// inputs ready.
-const FOCUS: f32 = 0.93;
+const FOCUS: f32 = 0.965;
 /// A bucket is narrower than `1 - FOCUS`, so no node is settled above its cardinal distance.
-const BUCKETS_PER_CELL: f32 = 16.0;
+const BUCKETS_PER_CELL: f32 = 32.0;
 /// The four bits of each number below 16, lowest first.
 const BITS: [[f32; 4]; 16] = {
     let (mut bits, mut index) = ([[0.0; 4]; 16], 0);

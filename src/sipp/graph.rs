@@ -78,6 +78,13 @@ impl Graph {
         self.roadmap.grid().cell_size() / self.agent.speed
     }
 
+    /// A time before which no cardinal path reaches `place`.
+    #[inline]
+    pub fn earliest_cardinal_arrival(&self, place: Point) -> f64 {
+        let metres = (place - self.agent.start).abs().sum() - self.start.saving - self.goal.saving;
+        self.agent.start_time + metres / self.agent.speed
+    }
+
     /// How many vertices there are, not counting landmarks.
     pub fn vertex_count(&self) -> usize {
         self.roadmap.node_count() as usize + 2

@@ -1,6 +1,6 @@
 //! The search's memory: visited vertices, their states, and the open list. Reused between robots.
 
-use crate::geometry::{Interval, Point};
+use crate::geometry::{Interval, Point, greater};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -19,8 +19,10 @@ pub struct State {
     pub earlier: u32,
     /// The estimated seconds to the goal.
     pub h: f64,
-    /// What is added to `h` in the open list, since the search has left it behind.
+    /// What is added to an arrival in the open list, since the search has left it behind.
     pub penalty: f32,
+    /// The least that an arrival counts as there, for the same reason.
+    pub least_g: f64,
     /// The earliest checked arrival, and the search node that gives it. Cost is time.
     pub g: f64,
     pub node: u32,
@@ -57,8 +59,15 @@ impl State {
             deferred_steps: NONE,
             last_shortcut: NONE,
             penalty: 0.0,
+            least_g: f64::NEG_INFINITY,
             g_in_open: f64::INFINITY,
         }
+    }
+
+    /// What the arrival `g` counts as in the open list.
+    #[inline]
+    pub(super) fn counted(&self, g: f64) -> f64 {
+        greater(g + f64::from(self.penalty), self.least_g)
     }
 }
 

@@ -67,6 +67,7 @@ impl Search<'_> {
 
         let unknown = |from| State {
             penalty: old.penalty,
+            least_g: old.least_g,
             ..State::unknown(old.vertex, old.position, old.h, from)
         };
         let known = |safe, earlier| State { safe, earlier, is_known: true, ..unknown(0.0) };

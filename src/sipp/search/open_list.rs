@@ -46,7 +46,7 @@ impl Search<'_> {
     /// The f-value, then the value that breaks ties, packed to compare as one integer.
     fn key(&self, index: u32, g: f64) -> u64 {
         let state = self.states.state(index);
-        let (mut f, mut tie) = (g + state.h + f64::from(state.penalty), state.h);
+        let (mut f, mut tie) = (state.counted(g) + state.h, state.h);
         if f < self.least_f {
             // The robot cannot finish before `least_f`, so all lower f-values tie. Prefer states
             // that were never expanded: reopening one cannot finish sooner.

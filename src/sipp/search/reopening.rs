@@ -25,9 +25,6 @@ impl Search<'_> {
         let is_end = |vertex| [graph.start.vertex, graph.goal.vertex].contains(&vertex);
         let is_cardinal =
             step.x == 0.0 || step.y == 0.0 || is_end(s.vertex) || is_end(successor.vertex);
-        let least_metres = (successor.position - graph.agent.start).abs().sum()
-            - graph.start.saving
-            - graph.goal.saving;
-        is_cardinal && successor.g > graph.agent.start_time + least_metres / graph.agent.speed
+        is_cardinal && successor.g > graph.earliest_cardinal_arrival(successor.position)
     }
 }

@@ -8,7 +8,7 @@ use crate::sipp::Course;
 use crate::sipp::states::NONE;
 
 /// In cells.
-const STRIDE: f64 = 8.0;
+const STRIDE: f64 = 5.0;
 
 impl Search<'_> {
     /// Queues a stride from `s` and from its parent, if no expanded state had a lower `h`. With the
