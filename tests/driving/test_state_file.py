@@ -5,11 +5,10 @@ import os
 import random
 import re
 import signal
-import warnings
+from pathlib import Path
 
 import pytest
 from driven_fleet import room, simulated
-from ros_session import SessionError
 from task_client import TaskClient, stop
 
 from aa_sipp_fleet.msg import RobotState, TaskState
@@ -17,56 +16,42 @@ from aa_sipp_fleet.srv import TaskCommand
 
 ROBOTS = {name: ((1, 0.9 * i, 0), (1, 0.9 * i)) for i, name in enumerate("abcde", 1)}
 KILLS = 6 * int(os.environ.get("AA_SIPP_SOAK", "1"))
+UDP_ONLY = {
+    "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
+    "FASTRTPS_DEFAULT_PROFILES_FILE": str(Path(__file__).parents[1] / "support/udp_loopback.xml"),
+}
 
 
 @pytest.fixture
-def fleet(ros):
+def fleet(ros, request):
+    """Its parameter, if it has one, is the environment of each planner."""
     fleet = simulated(ros, room(8, 5), ROBOTS, real_time_factor=8)
     fleet.configure("planner", state_file=ros.folder / "fleet state.db")
-    fleet.start()
+    fleet.start(*(name for name in fleet.programs if name != "planner"))
+    ros.env |= getattr(request, "param", {})
+    fleet.start("planner")
     fleet.until_ready()
     fleet.tasks = TaskClient(ros)
     yield fleet
     fleet.assert_no_contact()
 
 
-def is_connected(fleet, timeout=20):
-    """Whether the planner comes to hear of every robot, and answers the test."""
+def restart(fleet, how=signal.SIGKILL):
+    """Ends the planner, and waits until a new one has heard of every robot and answers the test."""
     ros = fleet.ros
-    client = ros.node.create_client(TaskCommand, "/task_command")
+    fleet.processes["planner"].stop(how)
+    fleet.run_for(0.5)
+    fleet.start("planner")
+    fleet.until_logged("planner", "the planner is up")
+    fleet.client.states.clear()
 
     def has_all():
         robots = [it for it in fleet.client.robots().values() if it.activity != RobotState.LOST]
         return len(robots) == len(ROBOTS) and fleet.client.states[-1].has_map
 
-    try:
-        ros.wait_for(lambda: has_all() and client.service_is_ready(), "the robots", timeout)
-        ros.wait_for(client.call_async(TaskCommand.Request()).done, "an answer", timeout)
-    except SessionError:
-        assert fleet.processes["planner"].popen.poll() is None
-        return False
-    finally:
-        ros.node.destroy_client(client)
-    return True
-
-
-def restart(fleet, how=signal.SIGKILL):
-    """Ends the planner, and waits until a new one has heard of every robot.
-
-    After several kills in a row, Fast DDS can leave a new process deaf to some peers on its host.
-    docs/operating.md says to restart the planner again, so that is done once, with a warning.
-    """
-    for is_last_try in (False, True):
-        fleet.processes["planner"].stop(how)
-        fleet.run_for(0.5)
-        fleet.start("planner")
-        fleet.until_logged("planner", "the planner is up")
-        fleet.client.states.clear()
-        if is_connected(fleet):
-            break
-        assert not is_last_try, "the new planner does not hear its peers"
-        warnings.warn("DDS did not connect the new planner", stacklevel=2)
-    fleet.tasks = TaskClient(fleet.ros)
+    ros.wait_for(has_all, "the robots")
+    ros.call(TaskCommand, "/task_command")
+    fleet.tasks = TaskClient(ros)
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
@@ -118,8 +103,12 @@ def test_a_robot_keeps_the_goal_that_it_has_reached_and_can_be_paused_before_it_
     assert math.dist(fleet.position("a"), (2, 1)) < 0.1
 
 
+@pytest.mark.parametrize("fleet", [UDP_ONLY], ids=["udp"], indirect=True)
 def test_kills_at_random_moments_lose_no_task_and_repeat_none(fleet, ros):
-    """A task is sent once. Later calls carry only its id, so they cannot bring it back."""
+    """A task is sent once. Later calls carry only its id, so they cannot bring it back.
+
+    As docs/operating.md advises, a planner that is killed this often uses no shared memory.
+    """
     rng, accepted, results = random.Random(1), [], {}
     stations = [(3, 1), (3, 2.5), (3, 4), (4.5, 2.5)]
     for kill in range(KILLS):
