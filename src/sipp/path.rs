@@ -35,7 +35,11 @@ pub struct Path {
 
 impl Path {
     /// The path of `agent` along `legs`, with its last turn counted.
-    pub fn new(agent: &Agent, legs: Vec<PathLeg>, cell_size: f64) -> Self {
+    pub fn new(agent: &Agent, mut legs: Vec<PathLeg>, cell_size: f64) -> Self {
+        // A leg that was timed again may end a rounding error later than it did.
+        for index in 1..legs.len() {
+            legs[index].departure = legs[index].departure.max(legs[index - 1].arrival);
+        }
         let mut path = Self { legs, cell_size, ..Self::default() };
         let there = path.continued_by(agent);
         path.cost = there.start_time + agent.turn_time(there.start_heading, agent.goal_heading);
@@ -86,5 +90,31 @@ impl Path {
         }
         motions.push(Motion::standing(place, time, f64::INFINITY));
         motions
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sipp::Disc;
+
+    #[test]
+    fn rounding_never_makes_a_leg_leave_before_the_last_has_arrived() {
+        let [start, corner, goal] = [0.0, 3.0, 5.0].map(|x| Point::new(x, x * x));
+        let agent = Agent {
+            disc: Disc { radius: 0.5, body: 0.5 },
+            room_at_start: 0.5,
+            speed: 1.0,
+            turn_rate: None,
+            start,
+            start_heading: None,
+            start_time: 0.0,
+            goal,
+            goal_heading: None,
+        };
+        let first = PathLeg { from: start, to: corner, departure: 0.0, arrival: 10_f64.next_up() };
+        let second = PathLeg { from: corner, to: goal, departure: 10.0, arrival: 27.0 };
+        let path = Path::new(&agent, vec![first, second], 1.0);
+        assert_eq!(path.legs[1].departure, first.arrival);
     }
 }
