@@ -19,7 +19,7 @@ const ROOMINESS: usize = 3;
 const ROUND: f64 = 2.0 * TROUBLE;
 /// The most seconds between two mishaps.
 const MOST_PAUSE: f64 = 12.0;
-/// A robot that finishes no task for this many seconds counts as deadlocked.
+/// A robot that finishes no task for this many seconds fails the shift, which still goes on.
 const LONGEST_WITHOUT_TASK: f64 = 1800.0;
 
 /// The tasks that the lab has given its dispatcher, and what became of them.
@@ -50,7 +50,7 @@ pub(in crate::cli::bench::suites) struct Figures {
     pub memory: Vec<f64>,
     /// How often a robot was seen outside its claim, in steps of the simulation.
     pub strays: usize,
-    /// What ended the shift early, or else the first of those.
+    /// What ended the shift early, or else the first of those or of the robots without a task.
     pub fault: Option<String>,
 }
 
@@ -153,7 +153,9 @@ impl Lab {
         for (name, since) in work.last_done.iter().filter(|_| work.wanted > 0) {
             *longest = longest.max(now - since);
             if *longest > LONGEST_WITHOUT_TASK {
-                return Err(unfinished(format!("{name} has finished no task for {longest:.0} s")));
+                let what =
+                    || format!("at {now:.0} s {name} has finished no task for {longest:.0} s");
+                work.figures.fault.get_or_insert_with(what);
             }
         }
         Ok(())
