@@ -45,17 +45,8 @@ impl TravelDistances {
         } else if !walls.is_clear(goal, goal, disc.radius) {
             return None;
         }
-        let agent = Agent {
-            disc,
-            room_at_start: walls.room_at(start, radius / 2.0, disc.radius)?,
-            speed: 1.0,
-            turn_rate: None,
-            start,
-            start_heading: None,
-            start_time: 0.0,
-            goal,
-            goal_heading: None,
-        };
+        let room_at_start = walls.room_at(start, radius / 2.0, disc.radius)?;
+        let agent = Agent { room_at_start, ..Agent::plain(disc, start, goal) };
         let roadmap = grids.roadmap_with_landmarks(2.0 * disc.radius, disc.radius).ok()?;
         let key = (goal, Arc::downgrade(&roadmap));
         let graph = Graph::new(&agent, roadmap, Moves::AnyAngle);

@@ -32,6 +32,21 @@ pub struct Agent {
 }
 
 impl Agent {
+    /// A disc that sets off at time 0, drives at 1 m/s and turns at once.
+    pub fn plain(disc: Disc, start: Point, goal: Point) -> Self {
+        Self {
+            disc,
+            room_at_start: disc.radius,
+            speed: 1.0,
+            turn_rate: None,
+            start,
+            start_heading: None,
+            start_time: 0.0,
+            goal,
+            goal_heading: None,
+        }
+    }
+
     /// Seconds needed to turn between two headings; `None` stands for any heading.
     #[inline]
     pub fn turn_time(&self, from: Option<f64>, to: Option<f64>) -> f64 {

@@ -101,17 +101,7 @@ mod tests {
     #[test]
     fn rounding_never_makes_a_leg_leave_before_the_last_has_arrived() {
         let [start, corner, goal] = [0.0, 3.0, 5.0].map(|x| Point::new(x, x * x));
-        let agent = Agent {
-            disc: Disc { radius: 0.5, body: 0.5 },
-            room_at_start: 0.5,
-            speed: 1.0,
-            turn_rate: None,
-            start,
-            start_heading: None,
-            start_time: 0.0,
-            goal,
-            goal_heading: None,
-        };
+        let agent = Agent::plain(Disc { radius: 0.5, body: 0.5 }, start, goal);
         let first = PathLeg { from: start, to: corner, departure: 0.0, arrival: 10_f64.next_up() };
         let second = PathLeg { from: corner, to: goal, departure: 10.0, arrival: 27.0 };
         let path = Path::new(&agent, vec![first, second], 1.0);

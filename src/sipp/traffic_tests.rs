@@ -27,17 +27,7 @@ impl Scene {
             margin: random.choice([0.0, 0.0, 1.5]).unwrap(),
             motions: Vec::new(),
             table: Reservations::new(corner + Vector::repeat(60.0), 4.0, DISC.radius, OWNERS),
-            agent: Agent {
-                disc: DISC,
-                room_at_start: DISC.radius,
-                speed: 1.0,
-                turn_rate: None,
-                start,
-                start_heading: None,
-                start_time: 0.0,
-                goal,
-                goal_heading: None,
-            },
+            agent: Agent::plain(DISC, start, goal),
         };
         for owner in 0..OWNERS {
             let motion = match (random.u8(..20), scene.motion(random)) {

@@ -50,7 +50,7 @@ pub(in crate::cli::bench::suites) struct Figures {
     pub memory: Vec<f64>,
     /// How often a robot was seen outside its claim, in steps of the simulation.
     pub strays: usize,
-    /// What ended the shift early, or else the first of those or of the robots without a task.
+    /// What ended the shift early, or else the first robot that strayed or went without a task.
     pub fault: Option<String>,
 }
 
